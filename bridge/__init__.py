@@ -1,0 +1,3 @@
+"""monitor2mqtt: a bridge between professional monitors and MQTT."""
+
+__version__ = "0.1.0"
