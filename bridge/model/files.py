@@ -1,0 +1,69 @@
+"""Reading the files that users write, however their editor saved them."""
+
+import codecs
+import logging
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from bridge.model.errors import FileMistakes
+
+log = logging.getLogger(__name__)
+
+MAX_FILE_BYTES = 1024 * 1024
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, max_bytes: int = MAX_FILE_BYTES) -> str:
+    """The text of a file in UTF-8, UTF-16 or Windows-1252, with `\\n` as its line end."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(max_bytes + 1)
+    except OSError as error:
+        raise FileMistakes(path, [f"cannot be read: {error.strerror}"]) from None
+    if len(data) > max_bytes:
+        raise FileMistakes(path, [f"is larger than the limit of {max_bytes // 1024} KiB"])
+    try:
+        text = _decode(data, path)
+    except UnicodeDecodeError as error:
+        raise FileMistakes(path, [f"is not text (byte {error.start}); save it as UTF-8"]) from None
+    # DOS editors end a file with Ctrl-Z.
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    return parse_toml(read_text(path), path)
+
+
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise FileMistakes(path, [f"is not valid TOML: {error}"]) from None
+    except (RecursionError, ValueError):
+        raise FileMistakes(path, ["is not valid TOML: a value is too long or nested too deeply"]) from None
+
+
+def _decode(data: bytes, path: Path) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    # Without a mark, UTF-16 shows in the NUL beside the first character.
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError as error:
+        text = data.decode("cp1252")
+        line = data.count(b"\n", 0, error.start) + 1
+        log.warning("%s: line %d is not UTF-8, so the file is read as Windows-1252", path, line)
+        return text

@@ -1,0 +1,217 @@
+"""A parameter: one thing that a monitor can report or be told."""
+
+import re
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+Kind = Literal["switch", "number", "select", "text", "button", "sensor", "binary_sensor"]
+Value = str | int | float
+"""What a person would say: `ON`, `SDI 1`, 59.94."""
+Raw = int | str
+"""What a driver sends or has read: a wire code, or text."""
+
+ON, OFF, PRESS = "ON", "OFF", "PRESS"
+POWER, INPUT = "power", "input"
+
+# These are topic levels or JSON keys beside the parameter names.
+_RESERVED_NAMES = frozenset({"set", "get", "result", "availability", "transaction", "event"})
+# Home Assistant shows an entity as unknown or unavailable when its state is one of these.
+_RESERVED_OPTIONS = frozenset({"", "none", "unknown", "unavailable"})
+_SENSORS = ("sensor", "binary_sensor")
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, int) else value
+
+
+Codes = Annotated[tuple[int, ...], BeforeValidator(_listed), Field(min_length=1)]
+"""The wire codes of one option. The first is written; the others are only read."""
+Number = Annotated[int | float, Field(allow_inf_nan=False)]
+
+
+def fold(option: str) -> str:
+    """An option without what does not matter on input: case, spaces, `_` and `-`."""
+    return re.sub(r"[\s_-]", "", option).casefold()
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class InputOptions(Frozen):
+    """Other codes for a parameter's options, in force while one of these inputs is selected."""
+
+    inputs: Codes
+    options: dict[str, Codes]
+
+
+class Parameter(Frozen):
+    """One entry of a profile. docs/profiles.md describes the fields."""
+
+    name: str
+    kind: Kind
+    label: str
+    code: str
+    wire: dict[str, Any] = {}
+    note: str = ""
+
+    category: Literal["control", "config", "diagnostic"] = "config"
+    source: Literal["manual", "driver", "inferred"] = "inferred"
+    standby: bool = False
+    dangerous: bool = False
+    dangerous_codes: tuple[int, ...] = ()
+
+    readable: bool
+    writable: bool
+    action: bool
+    poll: Literal["live", "slow", "once"] = "slow"
+    read_back: bool = False
+    per_input: bool = False
+    refresh: bool = False
+
+    min: Number | None = None
+    max: Number | None = None
+    range_known: bool = True
+    step: Annotated[Number, Field(ge=0.001)] = 1
+    scale: Number = 1
+    offset: Number = 0
+    unit: str | None = None
+    options: dict[str, Codes] = {}
+    by_input: tuple[InputOptions, ...] = ()
+    unknown_codes: tuple[int, ...] = ()
+    format: Literal["text", "time", "datetime"] | None = None
+    max_length: Annotated[int, Field(ge=1, le=255)] = 255
+    press: int = 0
+
+    bit: Annotated[int, Field(ge=0, le=31)] | None = None
+    digits: tuple[int, int] | None = None
+    index: Annotated[int, Field(ge=0)] | None = None
+
+    primary: bool = False
+    icon: str | None = None
+    device_class: str | None = None
+    state_class: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in(cls, entry: dict[str, Any]) -> dict[str, Any]:
+        kind = entry.get("kind")
+        action = entry.get("action", kind == "button")
+        implied: dict[str, Any] = {
+            "label": str(entry.get("name", "")).replace("_", " ").capitalize(),
+            "action": action,
+            "readable": not action,
+            "writable": kind not in _SENSORS,
+        }
+        if kind in ("switch", "binary_sensor"):
+            implied["options"] = {ON: 1, OFF: 0}
+        if kind == "text":
+            implied["format"] = "text"
+        return implied | entry
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if mistakes := list(self._mistakes()):
+            raise ValueError("; ".join(mistakes))
+        return self
+
+    def _mistakes(self) -> Iterable[str]:
+        if not re.fullmatch(r"[a-z][a-z0-9_]{0,63}", self.name) or self.name in _RESERVED_NAMES:
+            yield f"the name must be snake_case, and none of {', '.join(sorted(_RESERVED_NAMES))}"
+        if (self.kind in _SENSORS) == self.writable:
+            yield "a sensor or binary_sensor is read-only, and every other kind is writable"
+        if not (self.readable or self.writable):
+            yield "it is neither readable nor writable"
+        if (self.action and self.readable) or (self.kind == "button" and not self.action):
+            yield "a button is an action, and an action cannot be read"
+        if self.kind == "number" and (self.min is None or self.max is None):
+            yield "a number needs min and max"
+        if self.min is not None and self.max is not None and self.min > self.max:
+            yield f"min ({self.min}) is above max ({self.max})"
+        if self.scale == 0:
+            yield "scale cannot be 0"
+        if self.kind == "select" and not self.options:
+            yield "a select needs options"
+        if self.kind in ("number", "text", "button") and self.options:
+            yield f"a {self.kind} has no options"
+        if self.kind in ("switch", "binary_sensor") and set(self.options) != {ON, OFF}:
+            yield "its options must be ON and OFF"
+        if self.format and self.kind not in ("text", "sensor", "button"):
+            yield f"a {self.kind} has no format"
+        if self.kind == "button" and self.format == "text":
+            yield "a button's format is time or datetime"
+        if sum(part is not None for part in (self.bit, self.digits, self.index)) > 1:
+            yield "bit, digits and index exclude one another"
+        if self.is_part and not self.readable:
+            yield "a part of a larger value must be readable, so that the rest can be kept"
+        if self.index is not None and self.writable:
+            yield "an item of a list is read-only"
+        if self.digits and not 0 <= self.digits[0] < self.digits[1]:
+            yield "digits is [first, one past the last], counted from 0"
+        for options in (self.options, *(variant.options for variant in self.by_input)):
+            yield from self._option_mistakes(options)
+
+    def _option_mistakes(self, options: dict[str, tuple[int, ...]]) -> Iterable[str]:
+        codes = [code for listed in options.values() for code in listed]
+        if len(set(codes)) < len(codes):
+            yield "two options have the same code"
+        if len({fold(option) for option in options}) < len(options):
+            yield "two options differ only in case, spaces, _ or -"
+        for option in options:
+            if fold(option) in _RESERVED_OPTIONS or not option.isprintable() or len(option) > 255:
+                yield f"an option cannot be called {option!r}"
+            elif option != option.strip():
+                yield f"option {option!r} begins or ends with a space"
+            elif option not in self.options:
+                yield f"by_input names {option!r}, which is not among the options"
+
+    @cached_property
+    def register(self) -> str:
+        """Equal for parameters that one read answers together, such as the flags of one word."""
+        return f"{self.code} {sorted(self.wire.items())}"
+
+    @property
+    def is_part(self) -> bool:
+        return self.bit is not None or self.digits is not None or self.index is not None
+
+    @property
+    def shape(self) -> Literal["number", "text", "digits", "list"]:
+        """What the register holds. A driver gives an int for a number, and a str for the others."""
+        if self.index is not None:
+            return "list"
+        if self.digits is not None or self.format in ("time", "datetime"):
+            return "digits"
+        return "text" if self.format == "text" else "number"
+
+    def options_on(self, input_code: Raw | None) -> dict[str, tuple[int, ...]]:
+        return next((variant.options for variant in self.by_input if input_code in variant.inputs), self.options)
+
+    def without_codes(self, codes: Iterable[int]) -> "Parameter":
+        """This parameter less the options that would write one of these codes."""
+        gone = {option for option, listed in self.options.items() if listed[0] in set(codes)}
+
+        def kept(options: dict[str, tuple[int, ...]]) -> dict[str, tuple[int, ...]]:
+            return {option: listed for option, listed in options.items() if option not in gone}
+
+        by_input = tuple(InputOptions(inputs=each.inputs, options=kept(each.options)) for each in self.by_input)
+        return self.model_copy(update={"options": kept(self.options), "by_input": by_input, "dangerous_codes": ()})
+
+    def describe(self) -> dict[str, Any]:
+        """The public description, as `parameters --json` prints it."""
+        always = ("name", "label", "kind", "readable", "writable", "dangerous", "category", "standby", "source")
+        described = {key: getattr(self, key) for key in always}
+        if self.kind == "number":
+            described |= {"min": self.min, "max": self.max, "step": self.step, "range_known": self.range_known}
+        if self.unit:
+            described["unit"] = self.unit
+        if self.options and self.kind in ("select", "sensor"):
+            described["options"] = list(self.options)
+        if self.dangerous_codes:
+            safe = self.without_codes(self.dangerous_codes).options
+            described["dangerous_options"] = [option for option in self.options if option not in safe]
+        if self.kind == "text":
+            described |= {"format": self.format, "max_length": self.max_length}
+        return described
