@@ -1,0 +1,134 @@
+"""Snapshots, IB-Remote's formats, and how files are written."""
+
+import errno
+import os
+import re
+
+import pytest
+
+from bridge.jobs.formats import h86, ibf, ibm, snapshot
+from bridge.jobs.formats.output import write_whole
+from bridge.model.errors import UserError
+
+# The lines of appendix III and section 2.5.
+INTERNAL_DATA = (
+    ":FFA1 0041 0500 0258 010D 0004 3802 0002 3782 0002 BB64 0000 0900 2807 0343 0343 0343 0274 001C 001C 0002 0002"
+    " 0008 0020 0030 02B0 0030 0005 03FF FFFF FFFF FFFF"
+)
+ITEM_LIST = ":01AA 03B4 03AA 039E FFFF FFFF FFFF ..."
+MACROS = (
+    "MAKRO1 <ENAB SERVICE> :0x01 0x9021 0x0018 MAKRO1 <ENAB COLORSETUP> :0x01 0x9021 0x0028"
+    " MAKRO1 <ENAB BACKLIGHT> :0x01 0x9021 0x0038 MAKRO1 <DISABLE> :0x01 0x9021 0x0008\n\n"
+    "MAKRO3 <Restart> :01 0x6009\n\n"
+    "MAKRO5 <VGA 1> :01 0x138D 0x0001 MAKRO5 <VGA 2> :01 0x149a 0x0001 MAKRO5 <FBAS 1> :01 0x14b9 0x0001"
+    " MAKRO5 <FBAS 2> :01 0x14ba 0x0001 MAKRO5 <YC + Restart> :01 0x14bb 0x0001 :01 0x6009 :01 0x6009"
+)
+FIRMWARE = ":020000020000FC\n:0400000001020304F2\n:00000001FF\n"
+
+# Never edit this: it is what the first release wrote, and every later one must open it.
+SNAPSHOT_VERSION_1 = """{
+  "format": "monitor2mqtt-snapshot",
+  "version": 1,
+  "saved": "2026-12-21T12:00:00+00:00",
+  "display": "wall_1",
+  "profile": "sharp-pn",
+  "protocol": "sharp",
+  "about": {"model": "PN-R426"},
+  "settings": {"power": "ON", "volume": 12},
+  "unread": {"tint": "the monitor answered ERR"}
+}"""
+
+
+def test_the_manuals_blocks():
+    text = f"//INTERNAL DATA\n\n{INTERNAL_DATA}\n\n//GLOBALEINSTELLUNGEN\n{ITEM_LIST}"
+    internal, items = ibf.parse_blocks(text, "x")
+    assert (internal[:3], len(internal)) == ((0xFFA1, 0x0041, 0x0500), 32)
+    assert items == (0x01AA, 0x03B4, 0x03AA, 0x039E, *[0xFFFF] * 28)
+    assert ibf.format_blocks([internal]) == INTERNAL_DATA + "\r\n"
+
+
+@pytest.mark.parametrize("text", [MACROS, MACROS.replace(" :", "\r\n:").replace(" MAKRO", " // next\r\nMAKRO")])
+def test_the_manuals_macros(text):
+    macros = ibm.parse_macros(text, "x")
+    assert [macro.number for macro in macros] == ["1.1", "1.2", "1.3", "1.4", "3.1", "5.1", "5.2", "5.3", "5.4", "5.5"]
+    assert ibm.find_macro(macros, "enab service").packets == [(1, 0x9021, 0x18)]
+    assert ibm.find_macro(macros, "5.5").packets == [(1, 0x14BB, 1), (1, 0x6009, 0), (1, 0x6009, 0)]
+    with pytest.raises(UserError, match=r"no macro 'VGA 3'; choose from 1\.1 'ENAB SERVICE'"):
+        ibm.find_macro(macros, "VGA 3")
+
+
+def test_firmware_records():
+    first, data, end = h86.parse_records(FIRMWARE, "x")
+    assert (first, data[4:8], end) == (b"\x02\0\0\x02\0\0\xfc", b"\1\2\3\4", b"\0\0\0\1\xff")
+
+
+def test_a_snapshot_of_version_1_opens_even_with_keys_from_a_later_release():
+    opened = snapshot.parse_snapshot(SNAPSHOT_VERSION_1.replace('"about"', '"new": 1, "about"'), "x")
+    assert opened.settings == {"power": "ON", "volume": 12}
+    assert snapshot.parse_snapshot(snapshot.format_snapshot(opened).decode(), "x") == opened
+
+
+@pytest.mark.parametrize(
+    ("parse", "text", "message"),
+    [
+        (ibf.parse_blocks, "//\n" + INTERNAL_DATA[:-5], "line 2: has 31 words"),
+        (ibf.parse_blocks, INTERNAL_DATA.replace("0041", "41"), "line 1: '41' is not a word"),
+        (ibf.parse_blocks, INTERNAL_DATA.replace("FFA1", "0000"), "0000 cannot be the identifier"),
+        (ibf.parse_blocks, INTERNAL_DATA[1:], "a block begins with :"),
+        (ibf.parse_blocks, "// nothing", "has no blocks"),
+        (ibm.parse_macros, ":01 0x6009", "line 1: a packet comes before"),
+        (ibm.parse_macros, "MAKRO1 <a>\n:01 0x138D 0x1G", "line 2: expected MAKRO1"),
+        (ibm.parse_macros, "MAKRO1 <a> :100 0x6009", "a packet is a board"),
+        (ibm.parse_macros, "MAKRO2: <leer>", "has no macro with a packet"),
+        (h86.parse_records, FIRMWARE.replace("04F2", "04F3"), "line 2: its checksum is F3, and should be F2"),
+        (h86.parse_records, FIRMWARE.replace("0304", "03"), "line 2: announces 4 bytes and holds 3"),
+        (h86.parse_records, FIRMWARE.replace("0304", "03O4"), "line 2: expected a colon"),
+        (h86.parse_records, FIRMWARE.replace(":00000001FF", ""), "has no end record"),
+        (h86.parse_records, FIRMWARE * 2, "line 4: comes after the end record"),
+        (h86.parse_records, ":00000009F7", "no record of type 09"),
+        (h86.parse_records, ":00000001FF", "holds no firmware"),
+        (snapshot.parse_snapshot, SNAPSHOT_VERSION_1.replace(": 1,", ": 2,"), "2 is from a later release"),
+        (snapshot.parse_snapshot, SNAPSHOT_VERSION_1.replace("power", "volume"), "'volume' is given twice"),
+        (snapshot.parse_snapshot, SNAPSHOT_VERSION_1[:-1], "is not valid JSON"),
+        (snapshot.parse_snapshot, SNAPSHOT_VERSION_1.replace("settings", "x"), "settings is missing"),
+        (snapshot.parse_snapshot, "[]", "is not a snapshot"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "",
+)
+def test_a_mistake_is_named(parse, text, message):
+    with pytest.raises(UserError, match="^my file: .*" + re.escape(message)):
+        parse(text, "my file")
+
+
+@pytest.mark.parametrize(
+    ("read", "limit_kib"),
+    [(ibf.read_blocks, 256), (ibm.read_macros, 32), (h86.read_records, 4096), (snapshot.read_snapshot, 256)],
+)
+def test_a_file_over_its_limit_is_refused(tmp_path, read, limit_kib):
+    path = tmp_path / "big"
+    path.write_bytes(b" " * (limit_kib * 1024 + 1))
+    with pytest.raises(UserError, match=f"larger than the limit of {limit_kib} KiB"):
+        read(path)
+
+
+def test_a_full_disk_leaves_the_old_file(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    path = tmp_path / "backup"
+    path.write_bytes(b"old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(UserError, match="cannot be written: No space left"):
+        write_whole(path, b"new")
+    assert [(each, each.read_bytes()) for each in tmp_path.iterdir()] == [(path, b"old")]
+
+
+def test_writing_keeps_a_link_and_the_mode_and_respects_write_protection(tmp_path):
+    path, link = tmp_path / "backup", tmp_path / "link"
+    path.touch(0o600)
+    link.symlink_to(path)
+    write_whole(link, b"new")
+    assert (path.read_bytes(), path.stat().st_mode & 0o777, link.is_symlink()) == (b"new", 0o600, True)
+    path.chmod(0o400)
+    with pytest.raises(UserError, match="it is read-only"):
+        write_whole(path, b"newer")
