@@ -1,0 +1,109 @@
+"""Finding and loading the config."""
+
+import copy
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bridge.model.errors import FileMistakes, UserError
+from bridge.model.files import parse_toml, read_text
+from bridge.model.site import Site
+from bridge.settings.environment import overlay_environment
+from bridge.settings.mistakes import Mistakes, validate
+from bridge.settings.schema import ENV_PREFIX, HomeAssistantSettings, MqttSettings
+from bridge.settings.secrets import complete_mqtt, systemd_credential
+from bridge.settings.site import SiteBuilder
+
+SYSTEM_CONFIG = Path("/etc/monitor2mqtt/config.toml")
+
+# The likely fix for a line that is not TOML: the first whose patterns fit the parser's message and the line.
+_SYNTAX_HINTS = (
+    ("", "[\u201c\u201d\u201e\u2018\u2019]", 'use straight quotes ("), not typographic ones'),
+    (
+        "",
+        "[\u00a0\u200b\ufeff\u3000]",
+        "the line has an invisible character, such as a no-break space; retype it",
+    ),
+    ("overwrite|twice|Duplicate", "", "this key or table is already given further up"),
+    ("Unescaped|hex value|Unicode", "", "put text that has a backslash in 'single quotes'"),
+    ("Expected '='", "", "write key = value, with no space in the key; a comment starts with #"),
+    ("Expected ']", "", "a table starts with a line such as [links.lobby], its name made of A-Z, digits, _ and -"),
+    ("Invalid value", r"(?i)=\s*(true|false|yes|no|on|off)\s*$", "write true or false, in lower case"),
+    ("Illegal character|Unterminated", "", "a closing quote is missing"),
+    ("Invalid value|Expected newline", "", 'text goes in "quotes"; a number has no unit, comma or leading 0'),
+)
+
+
+@dataclass(frozen=True)
+class Config:
+    path: Path | None
+    """None if it came from no file."""
+    mqtt: MqttSettings
+    homeassistant: HomeAssistantSettings
+    site: Site
+    secrets: tuple[str, ...] = field(repr=False)
+
+
+def usual_places() -> list[Path]:
+    home = os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")  # noqa: PTH111
+    return [Path("monitor2mqtt.toml"), Path(home, "monitor2mqtt", "config.toml"), SYSTEM_CONFIG]
+
+
+def find_config() -> Path:
+    if named := os.environ.get(f"{ENV_PREFIX}CONFIG"):
+        return Path(named)
+    for path in usual_places():
+        try:
+            path.stat()
+        except PermissionError:
+            if path == SYSTEM_CONFIG:
+                raise FileMistakes(path, ["cannot be read: Permission denied; use sudo"]) from None
+        except OSError:
+            continue
+        else:
+            return path
+    places = ", ".join(map(str, usual_places()))
+    raise UserError(f"there is no config at {places}; write one with `monitor2mqtt init`, or name one with --config")
+
+
+def load_config(path: Path | None) -> Config:
+    """The config in this file or else in the usual places, with what the environment adds."""
+    path = path or find_config()
+    data, mistakes = _parse(path), Mistakes()
+    if not data.get("links"):
+        mistakes.add(("links",), "there is none; add a table such as [links.lobby] with a profile and a port")
+    overlay_environment(data, mistakes)
+    return _build(data, path, path.absolute().parent, systemd_credential(), mistakes)
+
+
+def config_from(data: dict[str, Any], folder: Path = Path()) -> Config:
+    """The config that these tables make. The environment plays no part."""
+    return _build(copy.deepcopy(data), None, folder, None, Mistakes())
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return parse_toml(text, path)
+    except FileMistakes as error:
+        message = error.mistakes[0]
+    number = re.search(r"at line (\d+)", message)
+    line = text.split("\n")[int(number[1]) - 1 if number else -1]
+    hints = [hint for said, seen, hint in _SYNTAX_HINTS if re.search(said, message) and re.search(seen, line)]
+    raise FileMistakes(path, ["; ".join([message, *hints[:1]])])
+
+
+def _build(
+    data: dict[str, Any], path: Path | None, folder: Path, credential: Path | None, mistakes: Mistakes
+) -> Config:
+    settings = validate(data, mistakes)
+    mqtt = complete_mqtt(settings.mqtt, folder, credential, mistakes)
+    if settings.homeassistant.enabled and mqtt.base_topic == settings.homeassistant.discovery_prefix:
+        mistakes.add(("mqtt", "base_topic"), "is also Home Assistant's discovery prefix; choose another")
+    site = SiteBuilder(folder, mistakes).build(settings)
+    if lines := mistakes.lines():
+        raise FileMistakes(path or "config", lines)
+    passwords = (mqtt.password, *(link.password for link in site.links.values()))
+    return Config(path, mqtt, settings.homeassistant, site, tuple(dict.fromkeys(filter(None, passwords))))
