@@ -1,0 +1,1 @@
+"""Imm und Bühler MMIB2 boards on an RS-232 ring."""

@@ -1,0 +1,1 @@
+"""Sharp PN monitors and chains of them, and AQUOS televisions."""
