@@ -158,7 +158,7 @@ class Wire:
     def _can_strike(self, fault: Fault, replies: list[Emission]) -> bool:
         if fault is Fault.ALTERED:
             return any(self.simulator.data_bytes(reply.data) for reply in replies)
-        return bool(replies) or fault is Fault.ECHO
+        return fault is Fault.ECHO or (bool(replies) and fault is not Fault.LOST_REQUEST)
 
     def _spoil(self, injection: _Injection, request: bytes, replies: list[Emission], now: float) -> list[Emission]:
         delay_s, first, last = injection.delay_s, replies[:1], replies[-1:]
