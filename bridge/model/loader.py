@@ -53,8 +53,12 @@ def load_profile(reference: str, folder: Path = Path(), _children: tuple[Path, .
         return _load_shipped(reference)
     if "/" not in reference and not reference.lower().endswith(".toml"):
         raise UserError(f"unknown profile {quote(reference)}; {suggest(reference, shipped_profiles())}")
-    path = folder / Path(reference).expanduser()
-    if path.resolve() in _children:
+    try:
+        path = folder / Path(reference).expanduser()
+        resolved = path.resolve()
+    except (OSError, RuntimeError, ValueError) as error:
+        raise UserError(f"the profile {quote(reference)} cannot be found: {error}") from None
+    if resolved in _children:
         raise FileMistakes(path, ["extends itself"])
     return _Loader(path, shipped=False, children=_children).load()
 
@@ -70,7 +74,7 @@ class _Loader:
     def __init__(self, path: Path, *, shipped: bool, children: tuple[Path, ...]) -> None:
         self._path, self._shipped = path, shipped
         self._mistakes: list[str] = []
-        file = self._validate(_File, read_toml(path), "")
+        file = self._validate(_File, read_toml(path), "", depth=3)
         if file is None:
             raise FileMistakes(path, self._mistakes)
         self._file = file
@@ -108,11 +112,11 @@ class _Loader:
         except UserError as error:
             raise FileMistakes(self._path, [f"extends: {line}" for line in str(error).splitlines()]) from None
 
-    def _validate(self, model: type[M], entry: Entry, where: str) -> M | None:
+    def _validate(self, model: type[M], entry: Entry, where: str, depth: int = 1) -> M | None:
         try:
             return model.model_validate(entry)
         except ValidationError as error:
-            self._mistakes += [where + mistake for mistake in explain(error, model)]
+            self._mistakes += [where + mistake for mistake in explain(error, model, depth)]
             return None
 
     def _parameters(self) -> dict[str, Parameter]:
@@ -158,6 +162,9 @@ class _Loader:
                 start["options"] = "switch"
         elif inherited:
             start = inherited.model_dump()
+        elif name in self._base.parameters:
+            self._mistakes.append(f"{where}it is changed here, but `drop` or `keep` leaves it out")
+            return None
         else:
             hint = f" ({suggest(name, self._base.parameters, most=5)})" if self._base.parameters else ""
             self._mistakes.append(f"{where}there is no such parameter to change{hint}; a new one needs a kind")
@@ -192,14 +199,25 @@ class _Loader:
 
     def _keep_dangerous(self, parameter: Parameter) -> Parameter:
         """A command that a shipped profile calls dangerous stays so, under whatever name a user gives it."""
-        if not self._base.family:
-            return parameter
         dangerous, codes = parameter.dangerous, set(parameter.dangerous_codes)
-        for known in _load_shipped(self._base.family).parameters.values():
-            if fold(known.code) == fold(parameter.code) and parameter.writable:
+        for known in _dangerous_commands(self._file.protocol or self._base.protocol):
+            # What cannot be read is not safe to poll either: the request may be all that it takes.
+            if _command(known) == _command(parameter) and (parameter.writable or not known.readable):
                 codes.update(known.dangerous_codes)
                 dangerous |= known.dangerous
         if codes and parameter.kind != "select":
             dangerous |= parameter.kind != "button" or parameter.press in codes
             codes = set()
         return parameter.model_copy(update={"dangerous": dangerous, "dangerous_codes": tuple(sorted(codes))})
+
+
+@cache
+def _dangerous_commands(protocol: str) -> list[Parameter]:
+    relatives = (profile for profile in map(_load_shipped, shipped_profiles()) if profile.protocol == protocol)
+    parameters = (parameter for profile in relatives for parameter in profile.parameters.values())
+    return [parameter for parameter in parameters if parameter.dangerous or parameter.dangerous_codes]
+
+
+def _command(parameter: Parameter) -> tuple[str, bool]:
+    """What a parameter sends, however its code is spelled. Keys are numbered apart from parameters."""
+    return fold(parameter.code).removeprefix("0x").lstrip("0"), bool(parameter.wire.get("key"))

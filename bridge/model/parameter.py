@@ -1,5 +1,6 @@
 """A parameter: one thing that a monitor can report or be told."""
 
+import math
 import re
 from collections.abc import Iterable
 from functools import cached_property
@@ -21,20 +22,23 @@ _RESERVED_NAMES = frozenset({"set", "get", "result", "availability", "transactio
 # Home Assistant shows an entity as unknown or unavailable when its state is one of these.
 _RESERVED_OPTIONS = frozenset({"", "none", "unknown", "unavailable"})
 _SENSORS = ("sensor", "binary_sensor")
+_TIME_DIGITS = {"time": 4, "datetime": 10}
 
 
 def _listed(value: object) -> object:
+    if not isinstance(value, int | list | tuple):
+        raise ValueError("a code is a whole number without quotes, such as 12 or 0x0C, or a list of them")
     return [value] if isinstance(value, int) else value
 
 
 Codes = Annotated[tuple[int, ...], BeforeValidator(_listed), Field(min_length=1)]
 """The wire codes of one option. The first is written; the others are only read."""
-Number = Annotated[int | float, Field(allow_inf_nan=False)]
+Number = Annotated[int | float, Field(allow_inf_nan=False, ge=-1e15, le=1e15)]
 
 
 def fold(option: str) -> str:
-    """An option without what does not matter on input: case, spaces, `_` and `-`."""
-    return re.sub(r"[\s_-]", "", option).casefold()
+    """An option without what does not matter on input: case, spaces, `_` and `-`, unless that is a minus sign."""
+    return re.sub(r"[\s_]|(?!^-\d)-", "", option.strip()).casefold()
 
 
 class Frozen(BaseModel):
@@ -110,12 +114,17 @@ class Parameter(Frozen):
             implied["options"] = {ON: 1, OFF: 0}
         if kind == "text":
             implied["format"] = "text"
+        # One wire code is one step, or else a value would be rounded without a word.
+        if isinstance(scale := entry.get("scale"), int | float) and 0.001 <= abs(scale) < math.inf:
+            implied["step"] = abs(scale)
         return implied | entry
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if mistakes := list(self._mistakes()):
             raise ValueError("; ".join(mistakes))
+        if self._overflows_part():
+            raise ValueError("its values do not fit its bit or digits")
         return self
 
     def _mistakes(self) -> Iterable[str]:
@@ -131,8 +140,14 @@ class Parameter(Frozen):
             yield "a number needs min and max"
         if self.min is not None and self.max is not None and self.min > self.max:
             yield f"min ({self.min}) is above max ({self.max})"
-        if self.scale == 0:
+        if self.kind != "number" and (self.min is not None or self.max is not None):
+            yield f"a {self.kind} has no min or max"
+        if abs(self.scale) < 1e-9:
             yield "scale cannot be 0"
+        if self.dangerous_codes and self.kind != "select":
+            yield f"dangerous_codes is for a select; a {self.kind} needs dangerous = true"
+        if self.icon is not None and not re.fullmatch(r"[\w-]+:[\w-]+", self.icon):
+            yield "an icon is written like mdi:monitor"
         if self.kind == "select" and not self.options:
             yield "a select needs options"
         if self.kind in ("number", "text", "button") and self.options:
@@ -151,8 +166,23 @@ class Parameter(Frozen):
             yield "an item of a list is read-only"
         if self.digits and not 0 <= self.digits[0] < self.digits[1]:
             yield "digits is [first, one past the last], counted from 0"
-        for options in (self.options, *(variant.options for variant in self.by_input)):
+        for options in self._option_tables:
             yield from self._option_mistakes(options)
+
+    def _overflows_part(self) -> bool:
+        """Whether writing this bit or field could spill into its neighbours."""
+        if not (self.writable and self.is_part):
+            return False
+        width = self.digits[1] - self.digits[0] if self.digits else 0
+        if self.format:
+            return width != _TIME_DIGITS.get(self.format)
+        written = [listed[0] for options in self._option_tables for listed in options.values()]
+        written += [round((end - self.offset) / self.scale) for end in (self.min, self.max) if end is not None]
+        return any(code < 0 or (len(str(code)) > width if self.digits else code > 1) for code in written)
+
+    @property
+    def _option_tables(self) -> tuple[dict[str, tuple[int, ...]], ...]:
+        return (self.options, *(variant.options for variant in self.by_input))
 
     def _option_mistakes(self, options: dict[str, tuple[int, ...]]) -> Iterable[str]:
         codes = [code for listed in options.values() for code in listed]
@@ -191,7 +221,8 @@ class Parameter(Frozen):
 
     def without_codes(self, codes: Iterable[int]) -> "Parameter":
         """This parameter less the options that would write one of these codes."""
-        gone = {option for option, listed in self.options.items() if listed[0] in set(codes)}
+        barred = set(codes)
+        gone = {option for options in self._option_tables for option, listed in options.items() if listed[0] in barred}
 
         def kept(options: dict[str, tuple[int, ...]]) -> dict[str, tuple[int, ...]]:
             return {option: listed for option, listed in options.items() if option not in gone}

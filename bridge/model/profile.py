@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from bridge.model.errors import InvalidValue, quote, suggest
 from bridge.model.parameter import Frozen, Parameter
@@ -31,10 +31,18 @@ class Tuning(Frozen):
 class Addressing(Frozen):
     """How the monitors of a link are reached."""
 
-    tcp_port: int | None = None
-    max_displays: int = 1
+    tcp_port: Annotated[int, Field(ge=1, le=65535)] | None = None
+    max_displays: Annotated[int, Field(ge=1, le=255)] = 1
     ids: tuple[int, int] | None = None
     default_id: int | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.ids and not 0 <= self.ids[0] <= self.ids[1] <= 255:
+            raise ValueError("ids is [lowest, highest], within 0 to 255")
+        if self.default_id is not None and not (self.ids and self.ids[0] <= self.default_id <= self.ids[1]):
+            raise ValueError("default_id must be within ids")
+        return self
 
 
 @dataclass(frozen=True)

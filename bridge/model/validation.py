@@ -7,11 +7,11 @@ from pydantic import BaseModel, ValidationError
 from bridge.model.errors import suggest
 
 
-def explain(error: ValidationError, model: type[BaseModel]) -> Iterator[str]:
-    """One line for each mistake. The value itself is never repeated: it may be a password."""
+def explain(error: ValidationError, model: type[BaseModel], depth: int = 1) -> Iterator[str]:
+    """One line for each mistake, under its key to that depth. The value is never repeated: it may be a password."""
     seen = set()
     for found in error.errors(include_input=False):
-        key = str(found["loc"][0]) if found["loc"] else ""
+        key = ".".join(map(str, found["loc"][:depth]))
         # A union reports once for each of its members.
         if key in seen:
             continue

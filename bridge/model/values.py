@@ -11,7 +11,7 @@ from bridge.model.parameter import OFF, ON, PRESS, Parameter, Raw, Value, fold
 UNKNOWN = "None"
 """The payload of a value that is not known."""
 
-_SWITCH_WORDS = {"true": ON, "1": ON, "false": OFF, "0": OFF}
+_SWITCH_WORDS: dict[str | float, str] = {"true": ON, 1: ON, "false": OFF, 0: OFF}
 # How a user may write a time, the first being how it is published; and its digits on the wire.
 _TIME_FORMATS = {
     "time": (("%H:%M",), "%H%M"),
@@ -55,7 +55,8 @@ def accepted(parameter: Parameter) -> str:
         return "one of " + ", ".join(parameter.options)
     if parameter.kind == "number":
         span = f"from {parameter.min} to {parameter.max}"
-        return f"a whole number {span}" if parameter.step == 1 else f"a number {span} in steps of {parameter.step}"
+        whole = parameter.step == 1 and (parameter.min or 0) % 1 == 0
+        return f"a whole number {span}" if whole else f"a number {span} in steps of {parameter.step}"
     if parameter.format == "text":
         return f"up to {parameter.max_length} printable ASCII characters"
     return "a time such as 07:30" if parameter.format == "time" else "a date and time such as 2026-12-24 07:30"
@@ -92,7 +93,9 @@ def decode(parameter: Parameter, raw: Raw, *, input_code: Raw | None = None) -> 
     if part is None:
         return None
     if parameter.format == "text":
-        return "".join(filter(str.isprintable, str(part))).strip()[:255]
+        text = "".join(filter(str.isprintable, str(part)))
+        # Spaces before a name that a user wrote are part of it; any others are padding.
+        return (text.rstrip() if parameter.writable else text.strip())[:255]
     try:
         if parameter.format is not None:
             return _decode_time(parameter, str(part))
@@ -141,8 +144,11 @@ def _decode_time(parameter: Parameter, digits: str) -> str | None:
 
 
 def _rounded(parameter: Parameter, number: float) -> int | float:
-    places = -int(Decimal(str(parameter.step)).normalize().as_tuple().exponent)
-    return round(number, places) if places > 0 else round(number)
+    """A number with as many decimal places as the parameter's values can have."""
+    grid = (parameter.step, parameter.min or 0, parameter.offset)
+    places = max(-int(Decimal(str(each)).normalize().as_tuple().exponent) for each in grid)
+    # Adding zero turns -0.0 into 0.0.
+    return round(number, places) + 0.0 if places > 0 else round(number)
 
 
 def _as_number(text: str, unit: str | None) -> float | None:
@@ -167,9 +173,10 @@ def _parse_option(parameter: Parameter, text: str) -> str | None:
     for option in parameter.options:
         if fold(option) == fold(text) if number is None else _as_number(option, None) == number:
             return option
-    if {fold(option) for option in parameter.options} != {fold(ON), fold(OFF)}:
+    # Among other options, 1 and 0 would read as wire codes.
+    if number is not None and {fold(option) for option in parameter.options} != {fold(ON), fold(OFF)}:
         return None
-    word = _SWITCH_WORDS.get(fold(text) if number is None else f"{number:g}", "")
+    word = _SWITCH_WORDS.get(text.strip().lower() if number is None else number, "")
     return next((option for option in parameter.options if fold(option) == fold(word)), None)
 
 
