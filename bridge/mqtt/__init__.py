@@ -1,0 +1,1 @@
+"""Connection, topics, commands in and state out. Knows no vendor."""

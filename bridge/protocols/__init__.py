@@ -1,0 +1,42 @@
+"""The wire protocols. Each is a pure frame codec and a driver that holds the dialogue."""
+
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from bridge.model.errors import quote, suggest
+from bridge.model.profile import Profile
+from bridge.model.site import Link
+from bridge.model.validation import explain
+from bridge.protocols.driver import Driver
+from bridge.protocols.line import Line
+from bridge.protocols.mmib.driver import MmibDriver
+from bridge.protocols.qbtm.driver import QbtmDriver
+from bridge.protocols.sharp.driver import SharpDriver
+from bridge.protocols.sony.driver import SonyDriver
+
+DRIVERS: dict[str, type[Driver]] = {"sharp": SharpDriver, "sony": SonyDriver, "qbtm": QbtmDriver, "mmib": MmibDriver}
+
+
+def driver_for(link: Link, line: Line) -> Driver:
+    return DRIVERS[link.profile.protocol].for_link(link, line)
+
+
+def check(profile: Profile, dialect: dict[str, Any] | None = None) -> list[str]:
+    """The mistakes that only the protocol can see: in its name, in `dialect`, and in each `code` and `wire`."""
+    if profile.protocol not in DRIVERS:
+        return [f"unknown protocol {quote(profile.protocol)}; {suggest(profile.protocol, DRIVERS)}"]
+    driver = DRIVERS[profile.protocol]
+    mistakes = _misfits(driver.Dialect, profile.dialect if dialect is None else dialect, "dialect: ")
+    for name, parameter in profile.parameters.items():
+        found = _misfits(driver.Wire, parameter.wire, "wire: ") or driver.mistakes(parameter)
+        mistakes += [f"parameter {name}: {mistake}" for mistake in found]
+    return mistakes
+
+
+def _misfits(model: type[BaseModel], entry: dict[str, Any], where: str) -> list[str]:
+    try:
+        model.model_validate(entry)
+    except ValidationError as error:
+        return [where + mistake for mistake in explain(error, model)]
+    return []

@@ -1,0 +1,101 @@
+"""What a link asks of a protocol."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import ClassVar
+
+from bridge.model.errors import UserError
+from bridge.model.parameter import POWER, Frozen, Parameter, Raw
+from bridge.model.site import Link
+from bridge.protocols.errors import LinkError, Refused, Unaddressable
+from bridge.protocols.line import Line
+
+Address = int | None
+"""A display's ID."""
+
+
+class Driver(ABC):
+    """Holds one link's dialogue. A method makes one attempt, and raises a `LinkError` if that fails."""
+
+    Wire: ClassVar[type[Frozen]]
+    """The fields of a parameter's `wire`."""
+    Dialect: ClassVar[type[Frozen]]
+
+    named_replies: ClassVar[bool] = False
+    """A reply says which request it answers, so a stray one does no harm."""
+    checked_replies: ClassVar[bool] = False
+    """Replies are named and have a checksum, so a new value needs no second reading."""
+    chained: ClassVar[bool] = False
+    """`read_all` asks every monitor in one exchange."""
+
+    def __init__(self, link: Link, line: Line) -> None:
+        self.link, self.line = link, line
+        readable = [each for each in link.profile.parameters.values() if each.readable]
+        self.probe = next((each for each in readable if each.name == POWER), readable[0])
+        """What is asked to tell whether a monitor is there."""
+        self.impatient = False
+        """Set while asking a monitor that is known to be away, on a line that others are waiting for."""
+
+    @classmethod
+    def for_link(cls, link: Link, line: Line) -> "Driver":
+        return cls(link, line)
+
+    @classmethod
+    @abstractmethod
+    def mistakes(cls, parameter: Parameter) -> Iterable[str]:
+        """What keeps a profile's entry from working in this protocol. Its `wire` has been validated."""
+
+    @abstractmethod
+    def read(self, parameter: Parameter, address: Address) -> Raw: ...
+
+    @abstractmethod
+    def write(self, parameter: Parameter, raw: Raw, address: Address) -> bool:
+        """True if the monitor acknowledged it beyond doubt. Otherwise only a read can tell."""
+
+    @abstractmethod
+    def raw(self, command: str, address: Address) -> str:
+        """Send a user's own command once, and give the reply. Raises `UserError` if it is not one command."""
+
+    def read_all(self, parameter: Parameter) -> dict[Address, Raw | LinkError]:
+        raise Unaddressable("this link cannot ask all its monitors at once", transient=False)
+
+    def can_broadcast(self, parameter: Parameter, raw: Raw) -> bool:
+        """Whether `broadcast` can carry this, and would reach the link's displays and no other monitor."""
+        return False
+
+    def broadcast(self, parameter: Parameter, raw: Raw) -> dict[Address, bool | LinkError]:
+        raise Unaddressable("this link cannot tell all its monitors at once", transient=False)
+
+    def check_address(self, address: Address) -> None:
+        """Raise `Unaddressable` if this monitor cannot be singled out."""
+        return
+
+    def accepts(self, parameter: Parameter, address: Address) -> list[int] | None:
+        """The codes that the monitor would take now; None for any."""
+        raise UserError(f"{self.link.profile.name} monitors cannot be asked what they accept")
+
+    def chore_at(self) -> float | None:
+        """When `do_chore` is next due."""
+        return None
+
+    def do_chore(self) -> None:
+        """Housekeeping. What is pending is also done before the link stops."""
+        return
+
+
+@contextmanager
+def at_risk() -> Iterator[None]:
+    """Around a request that changes something: unless the monitor said no, a failure may hide a success."""
+    try:
+        yield
+    except LinkError as error:
+        error.uncertain |= not isinstance(error, Refused)
+        raise
+
+
+def from_hex(command: str, example: str) -> bytes:
+    try:
+        return bytes.fromhex(command)
+    except ValueError:
+        raise UserError(f"the command should be bytes in hex, such as {example}") from None

@@ -1,0 +1,54 @@
+"""The ways in which an exchange with a monitor fails."""
+
+from typing import ClassVar
+
+from bridge.model.commands import ErrorCode
+
+
+class LinkError(Exception):
+    code: ClassVar[ErrorCode] = "timeout"
+
+    def __init__(self, message: str, *, transient: bool = True, uncertain: bool = False) -> None:
+        super().__init__(message)
+        self.transient = transient
+        """Another attempt may succeed."""
+        self.uncertain = uncertain
+        """The monitor may have acted on the request all the same."""
+
+
+class Silence(LinkError):
+    """No reply came."""
+
+
+class Garbled(LinkError):
+    """Something came, but no reply that can be trusted."""
+
+
+class Unreachable(LinkError):
+    """The port cannot be opened, or was lost; only the latter is transient."""
+
+    code = "unreachable"
+
+
+class Refused(LinkError):
+    """The monitor is there, and says no."""
+
+    code = "refused"
+
+
+class Clamped(Refused):
+    """The value was out of the monitor's range, and it may have applied its limit instead."""
+
+
+class Unaddressable(LinkError):
+    """The request cannot be put to this monitor, so nothing was sent."""
+
+    code = "refused"
+
+
+class Interrupted(Exception):
+    """A dialogue gave way, between two exchanges, to something more urgent."""
+
+
+class Stopped(Exception):
+    """The link is being shut down."""

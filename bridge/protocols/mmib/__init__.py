@@ -1,0 +1,1 @@
+"""The RS-232 ring of Imm und Bühler MMIB boards."""

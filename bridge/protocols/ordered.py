@@ -1,0 +1,98 @@
+"""The base of protocols whose replies are tied to their requests by order alone: Sharp and Sony."""
+
+import logging
+from abc import abstractmethod
+
+from bridge.model.parameter import OFF, POWER, Parameter, Raw
+from bridge.model.site import Link
+from bridge.protocols.driver import Address, Driver
+from bridge.protocols.errors import LinkError, Refused
+from bridge.protocols.line import Line
+
+log = logging.getLogger(__name__)
+
+SETTLE_S = 0.5
+"""The quiet that is awaited after a fault, for a late reply to come and be discarded."""
+LISTEN_S = 0.25
+"""The quiet after a reply that shows that no other is behind it."""
+
+
+class OrderedDriver(Driver):
+    def __init__(self, link: Link, line: Line) -> None:
+        super().__init__(link, line)
+        self._on = self._armed = False
+
+    @abstractmethod
+    def _probe(self) -> None:
+        """Ask something harmless, and wait for any reply."""
+
+    @abstractmethod
+    def _read(self, parameter: Parameter, address: Address) -> Raw: ...
+
+    @abstractmethod
+    def _write(self, parameter: Parameter, raw: Raw, address: Address) -> None: ...
+
+    @abstractmethod
+    def _arm(self) -> None:
+        """Tell the set to listen in standby. Called only if the dialect has `arm`."""
+
+    def get_in_step(self) -> None:
+        """Make sure that the next reply belongs to the next request.
+
+        A monitor answers in order, so once a probe is answered and the line is quiet, nothing older can follow.
+        """
+        self.line.make_ready()
+        if not self.line.in_step:
+            self.line.settle(SETTLE_S)
+            self._probe()
+            self.line.settle(LISTEN_S)
+            self.line.in_step = True
+
+    def read(self, parameter: Parameter, address: Address) -> Raw:
+        self.get_in_step()
+        raw = self._read(parameter, address)
+        self._note_power(parameter, raw)
+        return raw
+
+    def write(self, parameter: Parameter, raw: Raw, address: Address) -> bool:
+        self.line.make_ready()
+        if self._is_off(parameter, raw) and self.link.dialect.get("arm"):
+            self._try_to_arm()
+        if not parameter.readable:
+            self.get_in_step()
+        elif not self.line.in_step:
+            # Sent with no probe, since a set in deep standby may obey what it does not answer. A read then confirms it.
+            self.line.settle(SETTLE_S)
+        self._write(parameter, raw, address)
+        self._note_power(parameter, raw)
+        return self.line.in_step and not self.line.contradicted()
+
+    def chore_at(self) -> float | None:
+        return 0 if self._on and not self._armed and self.link.dialect.get("arm") else None
+
+    def do_chore(self) -> None:
+        self._try_to_arm()
+
+    def _try_to_arm(self) -> None:
+        try:
+            self.get_in_step()
+            self._arm()
+        except Refused as error:
+            # A set in standby refuses this too.
+            if self._on and not self._armed:
+                log.warning("%s may not wake from standby: it refused to listen there (%s)", self.link.name, error)
+            self._armed = True
+        except LinkError:
+            # Tried again when it is next seen on.
+            self._on = False
+        else:
+            self._armed = True
+
+    def _note_power(self, parameter: Parameter, raw: Raw) -> None:
+        if parameter.name == POWER:
+            self._on = not self._is_off(parameter, raw)
+            self._armed &= self._on
+
+    @staticmethod
+    def _is_off(parameter: Parameter, raw: Raw) -> bool:
+        return parameter.name == POWER and raw in parameter.options.get(OFF, ())

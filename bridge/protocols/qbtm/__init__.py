@@ -1,0 +1,1 @@
+"""QBTM broadcast monitors."""

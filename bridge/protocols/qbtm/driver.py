@@ -1,0 +1,76 @@
+"""The dialogue with the QBTM monitors behind one connection."""
+
+from collections.abc import Iterable
+
+from bridge.model.errors import UserError
+from bridge.model.parameter import Parameter, Raw
+from bridge.model.site import Link
+from bridge.protocols.driver import Address, Driver, at_risk, from_hex
+from bridge.protocols.errors import Silence
+from bridge.protocols.line import Line
+from bridge.protocols.ordered import LISTEN_S
+from bridge.protocols.qbtm import codec
+
+_IMPATIENT_S = 0.5
+
+
+class QbtmDriver(Driver):
+    Wire, Dialect = codec.Wire, codec.Dialect
+    named_replies = True
+
+    def __init__(self, link: Link, line: Line) -> None:
+        super().__init__(link, line)
+        self._orders: Iterable[str] = codec.ORDERS
+        """The orders that fit every reply so far. Holding to them keeps another parameter's reply from passing."""
+        self._misfits = 0
+
+    @classmethod
+    def mistakes(cls, parameter: Parameter) -> Iterable[str]:
+        return codec.mistakes(parameter)
+
+    def read(self, parameter: Parameter, address: Address) -> Raw:
+        return self._get(address or 0, int(parameter.code, 16))
+
+    def write(self, parameter: Parameter, raw: Raw, address: Address) -> bool:
+        id_, code = address or 0, int(parameter.code, 16)
+        self.line.send(
+            codec.key_frame(id_, code) if parameter.wire.get("key") else codec.set_frame(id_, code, int(raw))
+        )
+        if parameter.readable:
+            return False
+        # Nothing answers a key. A reply to the next request at least shows that the monitor was listening.
+        with at_risk():
+            self._get(id_, int(self.probe.code, 16), urgent=True)
+        return True
+
+    def raw(self, command: str, address: Address) -> str:
+        body = from_hex(command, "8B 01 FE 28 F4").removeprefix(codec.PREFIX)
+        if len(body) not in (5, 6) or body[0] not in (codec.SET, codec.GET):
+            raise UserError("the command should be one set, get or key, such as 8B 01 FE 28 F4")
+        self.line.send(codec.PREFIX + body)
+        if body[0] == codec.GET:
+            return self.line.receive(codec.take_reply).hex(" ").upper()
+        return (self.line.listen(codec.take_reply, LISTEN_S) or b"").hex(" ").upper()
+
+    def _get(self, id_: int, code: int, *, urgent: bool = False) -> int:
+        misfit = False
+
+        def take(buffer: bytearray) -> dict[str, int] | None:
+            nonlocal misfit
+            while body := codec.take_reply(buffer):
+                if found := codec.readings(body, id_, code, self._orders):
+                    return found
+                misfit |= bool(codec.readings(body, id_, code))
+            return None
+
+        self.line.send(codec.get_frame(id_, code), urgent=urgent)
+        try:
+            found = self.line.receive(take, min(_IMPATIENT_S, self.link.tuning.timeout_s) if self.impatient else None)
+        except Silence:
+            # Replies that keep coming in another order mean that the first was misread, or the monitor replaced.
+            self._misfits += misfit
+            if self._misfits >= 2:
+                self._orders = codec.ORDERS
+            raise
+        self._orders, self._misfits = tuple(found), 0
+        return next(iter(found.values()))

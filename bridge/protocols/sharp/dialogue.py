@@ -1,0 +1,130 @@
+"""What a single Sharp monitor and a chain have in common: one request, and its final reply."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+
+from bridge.model.errors import UserError
+from bridge.model.parameter import Parameter, Raw
+from bridge.model.site import Link
+from bridge.protocols.driver import Address, at_risk
+from bridge.protocols.errors import Garbled, Unreachable
+from bridge.protocols.line import Line
+from bridge.protocols.ordered import OrderedDriver
+from bridge.protocols.sharp import codec
+from bridge.protocols.sharp.codec import Reply
+from bridge.protocols.sharp.login import Login
+
+# A forwarded request may draw a WAIT from each monitor on its way.
+_MAX_WAITS = 30
+
+
+class SharpDialogue(OrderedDriver):
+    Wire, Dialect = codec.Wire, codec.Dialect
+
+    def __init__(self, link: Link, line: Line) -> None:
+        super().__init__(link, line)
+        self._tv = codec.Dialect(**link.dialect).tv
+        self._login = Login(link, line, b"\r" if self._tv else b"\r\n")
+        self._sent = ""
+        line.padding, line.on_connect, line.on_stray = codec.PADDING, self._login.perform, self._on_stray
+
+    @classmethod
+    def mistakes(cls, parameter: Parameter) -> Iterable[str]:
+        return codec.mistakes(parameter)
+
+    @abstractmethod
+    def _select(self, address: Address) -> bool:
+        """See to it that the next request goes to this monitor. True if that took an IDSL."""
+
+    @abstractmethod
+    def _check_sender(self, reply: Reply, address: Address) -> None:
+        """Raise `Garbled` if another monitor sent this."""
+
+    def ask(self, request: str, address: Address) -> str:
+        """Any command, such as `UGRR0001`, to one monitor. Gives the final reply, without its ID."""
+        self.get_in_step()
+        return self._ask(request, address).content()
+
+    def raw(self, command: str, address: Address) -> str:
+        if not (command.isascii() and command.isprintable() and 4 < len(command) <= 200) or command.endswith("+"):
+            raise UserError("the command should be one line for one monitor, such as VOLM0030 or VOLM????")
+        self.get_in_step()
+        try:
+            return self._ask(command, address).text
+        finally:
+            # It may have changed IDs or locks, or have more lines to come.
+            self._forget_addressing()
+            self.line.in_step = False
+
+    def _forget_addressing(self) -> None:
+        return
+
+    def _read(self, parameter: Parameter, address: Address) -> Raw:
+        reply = self._ask(codec.read_request(parameter, tv=self._tv), address)
+        try:
+            return codec.value_of(parameter, reply)
+        except Garbled:
+            self.line.lose_step()
+            raise
+
+    def _write(self, parameter: Parameter, raw: Raw, address: Address) -> None:
+        reply = self._ask(codec.write_request(parameter, raw, tv=self._tv), address, self._timeout_s(parameter))
+        try:
+            with at_risk():
+                codec.acknowledge(reply)
+        except Garbled:
+            self.line.lose_step()
+            raise
+
+    def _arm(self) -> None:
+        dialect = codec.Dialect(**self.link.dialect)
+        on_lan = self.line.endpoint.port == self.link.profile.addressing.tcp_port or self._login.seen
+        self._ask(dialect.arm_lan if on_lan and dialect.arm_lan else dialect.arm, None).content()
+
+    def _timeout_s(self, parameter: Parameter) -> float:
+        return self.link.tuning.timeout_s * float(parameter.wire.get("timeout_factor", 1))
+
+    def _ask(self, request: str, address: Address, timeout_s: float | None = None) -> Reply:
+        selected = self._select(address)
+        self._send(request, urgent=selected)
+        with at_risk():
+            reply = self._final_reply(timeout_s)
+            self._check_sender(reply, address)
+        return reply
+
+    def _send_selection(self, address: Address) -> None:
+        """Never left to an earlier lock, which a power cut erases without a word."""
+        self._send(f"IDSL{address:04}")
+        reply = self._final_reply()
+        reply.content()
+        if reply != Reply("OK", address) or self.line.contradicted() or not self.line.in_step:
+            self.line.lose_step()
+            raise Garbled(f"the monitor with ID {address} did not confirm its selection")
+
+    def _send(self, request: str, *, urgent: bool = False) -> None:
+        self.line.send(codec.frame(request, tv=self._tv), urgent=urgent)
+        self._sent = request.strip()
+
+    def _final_reply(self, timeout_s: float | None = None) -> Reply:
+        """A long timeout counts from WAIT: a monitor that is there says at least that much in good time."""
+        patience = None if not self._tv else timeout_s
+        for _ in range(_MAX_WAITS):
+            reply = self.line.receive(self._take, patience)
+            if reply.damaged:
+                self.line.lose_step()
+                raise Garbled(f"damaged reply {reply.text[:20]!a}")
+            if reply.text != "WAIT":
+                return reply
+            patience = timeout_s
+        self.line.lose_step()
+        raise Garbled("the monitor keeps answering WAIT")
+
+    def _take(self, buffer: bytearray) -> Reply | None:
+        if self._login.notice(buffer):
+            raise Unreachable("the monitor asked for a login")
+        while (reply := codec.take_reply(buffer)) and reply.text == self._sent:
+            pass  # An echo.
+        return reply
+
+    def _on_stray(self, data: bytes) -> None:
+        self._login.notice(data)

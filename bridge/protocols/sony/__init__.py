@@ -1,0 +1,1 @@
+"""Sony flat panels: the PFM, FWD and Bravia dialects."""
