@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LOOKALIKES = {"\u00a0\u202f": "a no-break space", "\u2018\u2019\u201c\u201d\u201e": "curly quotes"}
 
 
 def read_text(path: Path, max_bytes: int = MAX_FILE_BYTES) -> str:
@@ -48,9 +49,16 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise FileMistakes(path, [f"is not valid TOML: {error}"]) from None
+        raise FileMistakes(path, [f"is not valid TOML: {error}{_lookalike_hint(text, error)}"]) from None
     except (RecursionError, ValueError):
         raise FileMistakes(path, ["is not valid TOML: a value is too long or nested too deeply"]) from None
+
+
+def _lookalike_hint(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """Text from a web page or a word processor has characters that look right and are not."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    return next((f"; that line has {name}" for marks, name in _LOOKALIKES.items() if set(marks) & set(line)), "")
 
 
 def _decode(data: bytes, path: Path) -> str:
@@ -63,7 +71,10 @@ def _decode(data: bytes, path: Path) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError as error:
-        text = data.decode("cp1252")
         line = data.count(b"\n", 0, error.start) + 1
+        # Where some of the file is UTF-8, another encoding would garble that part.
+        if not data.decode("utf-8", "ignore").isascii():
+            raise FileMistakes(path, [f"line {line} is not UTF-8, unlike other text in it; save it as UTF-8"]) from None
+        text = data.decode("cp1252")
         log.warning("%s: line %d is not UTF-8, so the file is read as Windows-1252", path, line)
         return text

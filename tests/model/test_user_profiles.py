@@ -77,6 +77,13 @@ def test_however_an_editor_saved_it(encoding, tmp_path):
     assert load_profile(str(path)).parameter("input").options["Büro"] == (0x0C,)
 
 
+def test_a_file_in_two_encodings_is_not_guessed_at(tmp_path):
+    path = tmp_path / "mine.toml"
+    path.write_bytes('extends = "qbtm"\ntitle = "Büro"\n'.encode() + "# Café".encode("cp1252"))
+    with pytest.raises(FileMistakes, match="line 3 is not UTF-8"):
+        load_profile(str(path))
+
+
 NEW = 'code = "ABCD", kind = '
 
 
@@ -140,6 +147,8 @@ def test_a_mistake_names_file_parameter_and_cause(name, entry, cause, load, tmp_
         ("[parameters]\nvolume = 3", "qbtm", "parameters.volume: should be"),
         ("[options.mine]\nA = 'x'", "qbtm", "options.mine.A: a code is a whole number"),
         ("drop = [", "qbtm", "is not valid TOML"),
+        ("drop =\u00a0[]", "qbtm", "line 2, column 7); that line has a no-break space"),
+        ("title = \u201cHall\u201d", "qbtm", "that line has curly quotes"),
         ('drop = ["volum"]', "qbtm", "drop: there is no parameter 'volum'; did you mean 'volume'?"),
         ('drop = ["volume"]\n[parameters.volume]\nmax = 3', "qbtm", "`drop` or `keep` leaves it out"),
         ('keep = ["key_menu"]', "qbtm", "needs a readable parameter"),
