@@ -14,6 +14,9 @@ from bridge.protocols.line import Line
 Address = int | None
 """A display's ID."""
 
+NOTHING = ""
+"""What is read where the monitor has no value to give, such as a radio group with no item set."""
+
 
 class Driver(ABC):
     """Holds one link's dialogue. A method makes one attempt, and raises a `LinkError` if that fails."""

@@ -15,12 +15,14 @@ SETTLE_S = 0.5
 """The quiet that is awaited after a fault, for a late reply to come and be discarded."""
 LISTEN_S = 0.25
 """The quiet after a reply that shows that no other is behind it."""
+_ARM_AGAIN_S, _ARM_REFUSALS = 10, 4
 
 
 class OrderedDriver(Driver):
     def __init__(self, link: Link, line: Line) -> None:
         super().__init__(link, line)
         self._on = self._armed = False
+        self._arm_at, self._arm_refusals = 0.0, 0
 
     @abstractmethod
     def _probe(self) -> None:
@@ -68,7 +70,7 @@ class OrderedDriver(Driver):
         return self.line.in_step and not self.line.contradicted()
 
     def chore_at(self) -> float | None:
-        return 0 if self._on and not self._armed and self.link.dialect.get("arm") else None
+        return self._arm_at if self._on and not self._armed and self.link.dialect.get("arm") else None
 
     def do_chore(self) -> None:
         self._try_to_arm()
@@ -77,21 +79,22 @@ class OrderedDriver(Driver):
         try:
             self.get_in_step()
             self._arm()
-        except Refused as error:
-            # A set in standby refuses this too.
-            if self._on and not self._armed:
-                log.warning("%s may not wake from standby: it refused to listen there (%s)", self.link.name, error)
-            self._armed = True
-        except LinkError:
-            # Tried again when it is next seen on.
-            self._on = False
+        except LinkError as error:
+            # A set that is warming up refuses this too, so only a run of refusals is worth a warning.
+            self._arm_at = self.line.clock.now() + _ARM_AGAIN_S
+            self._arm_refusals += self._on and isinstance(error, Refused)
+            self._on &= isinstance(error, Refused)
+            if self._arm_refusals == _ARM_REFUSALS and not self._armed:
+                log.warning("%s may not wake from standby, as it refuses to listen there: %s", self.link.name, error)
+                self._armed = True
         else:
-            self._armed = True
+            self._armed, self._arm_refusals = True, 0
 
     def _note_power(self, parameter: Parameter, raw: Raw) -> None:
         if parameter.name == POWER:
             self._on = not self._is_off(parameter, raw)
-            self._armed &= self._on
+            if not self._on:
+                self._armed, self._arm_refusals = False, 0
 
     @staticmethod
     def _is_off(parameter: Parameter, raw: Raw) -> bool:

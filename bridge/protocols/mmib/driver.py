@@ -8,7 +8,7 @@ from contextlib import suppress
 from bridge.model.errors import UserError
 from bridge.model.parameter import OFF, ON, Parameter, Raw
 from bridge.model.site import Link
-from bridge.protocols.driver import Address, Driver, at_risk, from_hex
+from bridge.protocols.driver import NOTHING, Address, Driver, at_risk, from_hex
 from bridge.protocols.errors import LinkError, Refused, Silence
 from bridge.protocols.line import Line
 from bridge.protocols.mmib import codec
@@ -18,7 +18,6 @@ from bridge.protocols.ordered import LISTEN_S
 log = logging.getLogger(__name__)
 
 _SAVE_RETRY_S = 30
-_NONE_CHOSEN = -1
 
 
 class MmibDriver(Driver):
@@ -133,7 +132,7 @@ class MmibDriver(Driver):
             return codec.WRITE | int(raw), 1
         return codec.write_word(parameter.code), int(raw)
 
-    def _read_radio(self, parameter: Parameter, board: int) -> int:
+    def _read_radio(self, parameter: Parameter, board: int) -> Raw:
         """Ask the item that was set last time first, so that an unchanged group costs one frame."""
         key = (parameter.register, board)
         items = [codes[0] for codes in parameter.options.values()]
@@ -149,7 +148,7 @@ class MmibDriver(Driver):
                 refusals.append(refusal)
         if refusals:
             raise refusals[0]
-        return _NONE_CHOSEN
+        return NOTHING
 
     def _forget_numbering(self) -> None:
         self._numbered = False

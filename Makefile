@@ -1,0 +1,39 @@
+# Each target makes the virtual environment that it needs, under .venv/.
+PYTHON ?= python3
+DEMO := .venv/demo
+TEST := .venv/test
+LINT := .venv/lint
+
+.PHONY: demo test test-ha soak bench lint reference clean
+
+demo: $(DEMO)/installed
+	@$(DEMO)/bin/monitor2mqtt demo $(ARGS)
+
+# Most tests wait for sockets and processes, so more workers than cores pay off.
+test: $(TEST)/installed
+	$(TEST)/bin/pytest --numprocesses 4 --dist worksteal $(ARGS)
+
+test-ha: $(TEST)/installed
+	$(TEST)/bin/pytest tests/real_ha $(ARGS)
+
+soak: $(TEST)/installed
+	$(TEST)/bin/python -m tests.faults.soak $(ARGS)
+
+lint: EXTRAS = test,lint
+lint: $(LINT)/installed
+	$(LINT)/bin/ruff check .
+	$(LINT)/bin/ruff format --check .
+	$(LINT)/bin/mypy
+	$(LINT)/bin/lint-imports
+
+reference: $(TEST)/installed
+	$(TEST)/bin/python -m bridge.model.reference docs/reference
+
+clean:
+	rm -rf .venv
+
+.venv/%/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv/$*
+	.venv/$*/bin/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[$(or $(EXTRAS),$*)]'
+	@touch $@

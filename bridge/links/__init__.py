@@ -1,0 +1,1 @@
+"""Queue, retries, polling and confirmed state. Knows no vendor and no MQTT."""

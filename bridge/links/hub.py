@@ -1,0 +1,197 @@
+"""All links under one roof: a command goes in, and states and one result come out."""
+
+import logging
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+from bridge.clock import Clock
+from bridge.links.board import Board, Listener
+from bridge.links.plan import Mistake, Step, plan
+from bridge.links.scheduler import Scheduler
+from bridge.links.state import Changes
+from bridge.links.tasks import Task, Ticket
+from bridge.links.worker import Worker
+from bridge.model.commands import Command, Outcome, Result
+from bridge.model.errors import UserError
+from bridge.model.parameter import Value
+from bridge.model.site import Link, Site, Target
+from bridge.protocols.driver import Driver
+from bridge.transports import Transport, transport_for
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+_STOP_S = 2.1
+
+
+class Listeners(list[Listener], Listener):
+    """Tells each, and keeps a bug in one from the others and from the link."""
+
+    def on_value(self, target: str, parameter: str, value: Value | None) -> None:
+        for listener in self:
+            _contained(listener.on_value, target, parameter, value)
+
+    def on_availability(self, target: str, online: bool) -> None:
+        for listener in self:
+            _contained(listener.on_availability, target, online)
+
+    def on_result(self, result: Result) -> None:
+        for listener in self:
+            _contained(listener.on_result, result)
+
+
+class Hub:
+    """Safe to use from any thread. Without `polling`, a port is opened only when a command needs it."""
+
+    def __init__(
+        self,
+        site: Site,
+        *,
+        polling: bool = True,
+        clock: Clock | None = None,
+        transport: Callable[[Link], Transport] = transport_for,
+    ) -> None:
+        self._clock, self._transport, self._polling = clock or Clock(), transport, polling
+        self.lock = threading.RLock()
+        """Hold it to read `board` with nothing published in between."""
+        self.board = Board()
+        self.listeners = Listeners()
+        self.workers: dict[str, Worker] = {}
+        self._adopt(site, {})
+
+    def start(self) -> None:
+        for worker in self.workers.values():
+            worker.start()
+
+    def stop(self) -> None:
+        self._stop(list(self.workers.values()))
+
+    def reconfigure(self, site: Site) -> None:
+        """Links that have not changed are not disturbed."""
+        kept = {name: worker for name, worker in self.workers.items() if site.links.get(name) == worker.scheduler.link}
+        # The old ones go first, as a new one may need the same port.
+        self._stop([worker for name, worker in self.workers.items() if name not in kept])
+        self._adopt(site, kept)
+        for name, worker in self.workers.items():
+            if name not in kept:
+                worker.start()
+
+    def submit(self, command: Command, done: Callable[[Result], None] | None = None) -> None:
+        """The result goes to `done`, or else to the listeners; in either case after the states that it changed."""
+        done = done or self.listeners.on_result
+        with self.lock:
+            try:
+                target = self.site.target(command.target)
+                if command.verb == "set" and not command.values:
+                    raise UserError('there is nothing to set; send something like {"power": "ON"}')
+            except UserError as error:
+                done(Result(command.target, transaction=command.transaction, error="invalid", message=str(error)))
+            else:
+                self._dispatch(Ticket(command, done), target)
+
+    def run(self, command: Command) -> Result:
+        """Submit, and wait."""
+        future: Future[Result] = Future()
+        self.submit(command, future.set_result)
+        return future.result()
+
+    def call(self, link: str, step: Callable[[Driver], T]) -> T:
+        """Run `step` on the link's thread, between commands, and wait for it."""
+        worker = self._worker(link)
+        future = worker.scheduler.call(step)
+        worker.wake()
+        return future.result()
+
+    def refresh(self, link: str) -> None:
+        worker = self._worker(link)
+        worker.scheduler.refresh()
+        worker.wake()
+
+    def health(self) -> dict[str, dict[str, Any]]:
+        schedulers = {name: worker.scheduler for name, worker in self.workers.items()}
+        return {
+            name: {
+                "connected": each.line.connected or any(display.online for display in each.state.displays.values()),
+                "displays": len(each.state.displays),
+                "displays_online": sum(bool(display.online) for display in each.state.displays.values()),
+                "exchanges": each.line.exchanges,
+                "retries": each.retries.count,
+                "timeouts": each.line.timeouts,
+                "queue_depth": len(each.queue),
+            }
+            for name, each in schedulers.items()
+        }
+
+    def _worker(self, link: str) -> Worker:
+        if (worker := self.workers.get(link)) is None:
+            raise UserError(f"the link {link} is no longer in the config")
+        return worker
+
+    def _adopt(self, site: Site, kept: dict[str, Worker]) -> None:
+        with self.lock:
+            self.site = site
+            self.workers = {name: kept.get(name) or self._new_worker(link) for name, link in site.links.items()}
+            self.board.configure(site, {display.name for name in kept for display in site.links[name].displays})
+
+    def _new_worker(self, link: Link) -> Worker:
+        scheduler = Scheduler(link, self._transport(link), self._clock, self._report, polling=self._polling)
+        return Worker(scheduler, self._clock)
+
+    def _stop(self, workers: list[Worker]) -> None:
+        until = self._clock.now() + _STOP_S
+        for worker in workers:
+            worker.stop()
+        for worker in workers:
+            worker.join(until)
+
+    def _dispatch(self, ticket: Ticket, target: Target) -> None:
+        plans: dict[int, list[Step] | list[Mistake]] = {}
+        tasks: dict[Worker, list[Task]] = {}
+        invalid: dict[int, Outcome] = {}
+        again = Changes()
+        for link, display in target.members:
+            worker = self.workers[link.name]
+            profile, state = worker.scheduler.link.profile, worker.scheduler.state.displays[display.name]
+            if id(profile) not in plans:
+                plans[id(profile)] = plan(ticket.command, profile)
+            for turn, step in enumerate(plans[id(profile)]):
+                if isinstance(step, Step):
+                    task = Task(ticket, ticket.reserve(), state, step.parameter, step.value, order=turn)
+                    tasks.setdefault(worker, []).append(task)
+                    continue
+                invalid[ticket.reserve()] = Outcome(display.name, step.name, error="invalid", message=step.message)
+                if step.name in profile.parameters and not profile.parameters[step.name].action:
+                    again.asked.add((display.name, step.name))
+        finished = []
+        for worker, own in tasks.items():
+            # Parameter by parameter, so that all displays are switched on before any has to warm up.
+            finished += worker.scheduler.submit(sorted(own, key=lambda task: task.order))
+            worker.wake(more_may_come=len({task.display for task in own}) < len(worker.scheduler.link.displays))
+        for task in finished:
+            if task.outcome and task.outcome.error and not task.parameter.action:
+                again.asked.add((task.display.name, task.parameter.name))
+        self._report(again, finished)
+        for place, outcome in invalid.items():
+            self._fill(ticket, place, outcome)
+
+    def _report(self, changes: Changes, finished: list[Task]) -> None:
+        with self.lock:
+            self.board.apply(changes, self.listeners)
+            for task in finished:
+                assert task.outcome
+                self._fill(task.ticket, task.place, task.outcome)
+
+    @staticmethod
+    def _fill(ticket: Ticket, place: int, outcome: Outcome) -> None:
+        if result := ticket.fill(place, outcome):
+            _contained(ticket.done, result)
+
+
+def _contained(callback: Callable[..., None], *arguments: object) -> None:
+    try:
+        callback(*arguments)
+    except Exception:
+        log.exception("a bug in the bridge; it carries on")

@@ -1,0 +1,56 @@
+"""Trying again, for those displays for which it is safe and may help."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from tenacity import Retrying, retry_if_result, stop_after_attempt
+
+from bridge.links.state import DisplayState, LinkState
+from bridge.model.parameter import Parameter
+from bridge.protocols.errors import LinkError, Refused, Unaddressable
+
+T = TypeVar("T")
+
+
+class Retries:
+    def __init__(self, state: LinkState, attempts: int) -> None:
+        self._state = state
+        self.count = 0
+        # The line keeps the gap, so there is no wait to add.
+        self._retrying = Retrying(
+            retry=retry_if_result(bool),
+            stop=stop_after_attempt(attempts),
+            sleep=self._count,
+            retry_error_callback=lambda _: None,
+        )
+
+    def run(
+        self,
+        attempt: Callable[[list[DisplayState]], dict[DisplayState, T | LinkError]],
+        displays: list[DisplayState],
+        parameter: Parameter,
+    ) -> dict[DisplayState, T | LinkError]:
+        answers: dict[DisplayState, T | LinkError] = {}
+
+        def once() -> bool:
+            nonlocal displays
+            latest = attempt(displays)
+            for display, answer in latest.items():
+                # A chain without IDs cannot retry for one monitor; the first failure says more than that.
+                if not (display in answers and isinstance(answer, Unaddressable)):
+                    answers[display] = answer
+            displays = [display for display, answer in latest.items() if self._may_retry(display, parameter, answer)]
+            return bool(displays)
+
+        self._retrying(once)
+        return answers
+
+    def _may_retry(self, display: DisplayState, parameter: Parameter, answer: object) -> bool:
+        if not isinstance(answer, LinkError) or not answer.transient or (parameter.action and answer.uncertain):
+            return False
+        if isinstance(answer, Refused):
+            return display.can_answer(parameter) and not display.lacks(parameter)
+        return not self._state.delays_others(display)
+
+    def _count(self, _seconds: float) -> None:
+        self.count += 1

@@ -1,0 +1,64 @@
+"""The thread that owns one link."""
+
+import math
+import threading
+
+from bridge.clock import Clock
+from bridge.links.scheduler import Scheduler
+
+# At a stop, the exchange in flight may finish and then the driver's chore; together they must stay within 3 s.
+_FINISH_S, _CHORE_S = 0.4, 1.4
+_STUCK_S = 120
+"""Longer than a name lookup can take, which is the one wait that does not renew the heartbeat."""
+# Home Assistant sends an area's command as one message for each monitor. A moment's wait lets them be merged.
+_BURST_GAP_S, _BURST_S = 0.004, 0.05
+
+
+class Worker:
+    def __init__(self, scheduler: Scheduler, clock: Clock) -> None:
+        self.scheduler, self._clock = scheduler, clock
+        self._wake = threading.Event()
+        self._idle = True
+        self._burst = self._stopping = False
+        self._thread = threading.Thread(target=self._run, name=f"link {scheduler.link.name}", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def wake(self, *, more_may_come: bool = False) -> None:
+        self._burst = more_may_come
+        self._wake.set()
+
+    def stop(self) -> None:
+        self.scheduler.line.stop_at = self._clock.now() + _FINISH_S
+        self._stopping = True
+        self._wake.set()
+
+    def join(self, until: float) -> None:
+        if self._thread.is_alive():
+            self._thread.join(max(until - self._clock.now(), 0))
+
+    @property
+    def is_alive(self) -> bool:
+        """A monitor that is away does not count against this: waiting for one renews the heartbeat."""
+        return self._thread.is_alive() and (self._idle or self._clock.now() - self.scheduler.line.heartbeat < _STUCK_S)
+
+    def _run(self) -> None:
+        try:
+            while not self._stopping:
+                self.scheduler.line.heartbeat, self._idle = self._clock.now(), False
+                self._wake.clear()
+                wait_s = self.scheduler.step() - self._clock.now()
+                if wait_s > 0 and not self._stopping:
+                    self._idle = True
+                    if self._wake.wait(None if wait_s == math.inf else wait_s):
+                        self._let_burst_arrive()
+        finally:
+            self.scheduler.close(_CHORE_S)
+
+    def _let_burst_arrive(self) -> None:
+        until = self._clock.now() + _BURST_S
+        while self._burst and self._clock.now() < until:
+            self._wake.clear()
+            if not self._wake.wait(_BURST_GAP_S):
+                return

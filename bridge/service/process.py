@@ -1,0 +1,65 @@
+"""The service as a process: signals, reloading, and systemd's watchdog."""
+
+import logging
+import queue
+import signal
+import time
+from contextlib import suppress
+
+from bridge import __version__
+from bridge.model.errors import UserError
+from bridge.service import logs
+from bridge.service.notify import notify, watchdog_interval_s
+from bridge.service.service import Service
+from bridge.settings import Config, load_config
+
+log = logging.getLogger(__name__)
+
+_CHECK_S = 5
+
+
+def serve(config: Config) -> int:
+    """Run until told to stop. Gives the exit status."""
+    signals: queue.SimpleQueue[int] = queue.SimpleQueue()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda caught, _frame: signals.put(caught))
+    logs.hide(config.secrets)
+    log.info("monitor2mqtt %s: %s", __version__, _summary(config))
+    with Service(config) as service:
+        notify(f"READY=1\nSTATUS={_summary(config)}")
+        status = _supervise(service, signals)
+        notify("STOPPING=1")
+    log.info("stopped")
+    return status
+
+
+def _supervise(service: Service, signals: queue.SimpleQueue[int]) -> int:
+    watchdog_s = watchdog_interval_s()
+    while not (dead := service.dead_parts()):
+        if watchdog_s:
+            notify("WATCHDOG=1")
+        with suppress(queue.Empty):
+            if signals.get(timeout=min(watchdog_s or _CHECK_S, _CHECK_S)) != signal.SIGHUP:
+                return 0
+            _reload(service)
+    log.critical("%s no longer runs; exiting, in order to be started again", " and ".join(dead))
+    return 1
+
+
+def _reload(service: Service) -> None:
+    notify(f"RELOADING=1\nMONOTONIC_USEC={time.monotonic_ns() // 1000}")
+    try:
+        config = load_config(service.config.path)
+    except UserError as error:
+        log.error("the config was not reloaded, and the old one stays in force:\n%s", error)
+    else:
+        logs.hide(config.secrets)
+        service.reload(config)
+        log.info("reloaded: %s", _summary(config))
+    notify(f"READY=1\nSTATUS={_summary(service.config)}")
+
+
+def _summary(config: Config) -> str:
+    links = config.site.links.values()
+    counts = {"display": sum(len(link.displays) for link in links), "link": len(links)}
+    return " on ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())

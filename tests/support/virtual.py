@@ -1,0 +1,186 @@
+"""One link with its real driver and scheduler, on a simulator, with no thread and in virtual time."""
+
+import heapq
+import itertools
+import math
+from datetime import datetime, timedelta
+
+from bridge.clock import Clock
+from bridge.links.board import Listener
+from bridge.links.hub import Hub
+from bridge.model.commands import Command
+from bridge.settings import config_from
+from bridge.simulators import Wire, create
+from bridge.transports import TransportError
+
+
+class VirtualClock(Clock):
+    def __init__(self):
+        self.time = 1000.0
+        self._alarms = []
+        self._order = itertools.count()
+
+    def now(self):
+        return self.time
+
+    def local_time(self):
+        return datetime(2026, 12, 24, 7, 30) + timedelta(seconds=self.time - 1000)
+
+    def sleep(self, seconds):
+        until = self.time + seconds
+        while self.time < until:
+            self.advance(until)
+
+    def after(self, seconds, action):
+        """Do something later, as another thread would: also in the middle of an exchange."""
+        heapq.heappush(self._alarms, (self.time + seconds, next(self._order), action))
+
+    def advance(self, until):
+        """To `until`, or to the first alarm before it."""
+        if self._alarms and self._alarms[0][0] <= until:
+            at, _, action = heapq.heappop(self._alarms)
+            self.time = max(self.time, at)
+            action()
+        else:
+            self.time = max(self.time, until)
+
+
+class VirtualTransport:
+    def __init__(self, wire, clock):
+        self.wire, self.clock = wire, clock
+        self.plugged, self.is_open = True, False
+        self.opens = 0
+        self.sent = []  # (time, bytes)
+
+    def drop(self):
+        self.is_open = False
+
+    def open(self):
+        if not self.plugged:
+            raise TransportError("cannot open the port")
+        self.is_open = True
+        self.opens += 1
+        self.wire.connect(self.clock.time)
+
+    def close(self):
+        self.is_open = False
+
+    def write(self, data):
+        self._check()
+        self.sent.append((self.clock.time, data))
+        self.wire.write(data, self.clock.time)
+
+    def read(self, timeout_s):
+        until = self.clock.time + timeout_s
+        while True:
+            self._check()
+            if (data := self.wire.read(self.clock.time)) or self.clock.time >= until:
+                return data
+            due = self.wire.next_due()
+            self.clock.advance(min(until, math.inf if due is None else due))
+
+    def set_baudrate(self, baudrate):
+        pass
+
+    def _check(self):
+        if not (self.plugged and self.is_open):
+            raise TransportError("lost the port")
+
+
+class VirtualLink(Listener):
+    """The link is called `tv`; so is its one display, and several are `tv_1` and so on.
+
+    Keywords are the link's settings. Polling is off unless they turn it on, and `sim` holds the simulator's options.
+    """
+
+    def __init__(self, profile, displays=None, *, sim=None, monitors=None, paced=True, seed=0, start=True, **settings):
+        link = {"profile": profile, "port": "tcp://127.0.0.1:1", "poll_s": 0, "slow_poll_s": 0} | settings
+        if displays is not None:
+            link["displays"] = displays
+        site = config_from({"links": {"tv": link}}).site
+        self.link, self.clock = site.links["tv"], VirtualClock()
+        self.simulator = create(self.link.profile.family, monitors or len(self.link.displays), **(sim or {}))
+        self.monitors, self.monitor = self.simulator.monitors, self.simulator.monitors[0]
+        self.wire = Wire(self.simulator, paced, seed)
+        self.transport = VirtualTransport(self.wire, self.clock)
+        self.hub = Hub(site, clock=self.clock, transport=lambda _: self.transport)
+        self.hub.listeners.append(self)
+        self.scheduler = self.hub.workers["tv"].scheduler
+        self.published = []  # (topic below the base, payload)
+        if start:
+            self.run(60)
+            self.forget()
+
+    def on_value(self, target, parameter, value):
+        self.published.append((f"{target}/{parameter}", value))
+
+    def on_availability(self, target, online):
+        self.published.append((f"{target}/availability", "online" if online else "offline"))
+
+    def on_result(self, result):
+        self.published.append((f"{result.target}/result", result.as_json()))
+
+    def forget(self):
+        """Clear the records of what was sent and published."""
+        self.published.clear()
+        self.transport.sent.clear()
+        self.simulator.requests.clear()
+
+    @property
+    def sent(self):
+        return [data for _, data in self.transport.sent]
+
+    @property
+    def results(self):
+        return [payload for topic, payload in self.published if topic.endswith("/result")]
+
+    def history(self, topic):
+        return [payload for published, payload in self.published if published == topic]
+
+    def state(self, target, parameter):
+        return self.hub.board.values[target].get(parameter)
+
+    def online(self, target):
+        return self.hub.board.online[target]
+
+    def run(self, seconds):
+        self._run(lambda: False, seconds)
+
+    def until(self, condition, within_s=300):
+        """Run until the condition holds, and give the seconds that it took."""
+        started = self.clock.time
+        assert self._run(condition, within_s), f"not within {within_s} s"
+        return self.clock.time - started
+
+    def submit(self, target, verb, values, transaction=None):
+        self.hub.submit(Command(target, verb, values, transaction))
+
+    def set(self, target="tv", **values):
+        """Gives the result, as JSON."""
+        return self._command(target, "set", values)
+
+    def get(self, target="tv", *names):
+        return self._command(target, "get", dict.fromkeys(names, ""))
+
+    def call(self, step):
+        future = self.scheduler.call(step)
+        self.until(future.done)
+        return future.result()
+
+    def _command(self, target, verb, values):
+        results = []
+        self.hub.submit(Command(target, verb, values), lambda result: (results.append(result), self.on_result(result)))
+        self.until(lambda: results, 600)
+        return results[0].as_json()
+
+    def _run(self, condition, seconds):
+        until, idle_steps = self.clock.time + seconds, 0
+        while not condition():
+            if (before := self.clock.time) >= until:
+                return False
+            due = self.scheduler.step()
+            if not condition():
+                self.clock.advance(min(due, until))
+            idle_steps = idle_steps + 1 if self.clock.time == before else 0
+            assert idle_steps < 50_000, "the scheduler spins"
+        return True
