@@ -1,0 +1,44 @@
+import json
+import sys
+
+import typer
+
+from bridge.cli.common import ConfigOption, JsonOption, load
+from bridge.model.errors import FileMistakes, UserError
+from bridge.model.site import Link
+from bridge.mqtt.client import tls_context
+from bridge.transports import endpoint_of
+
+
+def check(config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """List every mistake in the config. Touches neither broker nor monitor."""
+    try:
+        loaded = load(config, "warning")
+        if loaded.mqtt.tls:
+            tls_context(loaded.mqtt, loaded.mqtt.host or "")
+    except UserError as error:
+        if as_json:
+            mistakes = error.mistakes if isinstance(error, FileMistakes) else [str(error)]
+            print(json.dumps({"status": "error", "mistakes": mistakes}, indent=2))
+        else:
+            print(error, file=sys.stderr)
+        raise typer.Exit(1) from None
+    mqtt, site = loaded.mqtt, loaded.site
+    if as_json:
+        links = {link.name: [display.name for display in link.displays] for link in site.links.values()}
+        print(json.dumps({"status": "ok", "path": str(loaded.path), "links": links, "groups": site.groups}, indent=2))
+        return
+    print(f"{loaded.path} has no mistakes.")
+    broker = f"{mqtt.host}:{mqtt.port}" if mqtt.host else "found by mDNS"
+    print(f"broker: {broker}{' with TLS' * mqtt.tls}, base topic {mqtt.base_topic}")
+    for link in site.links.values():
+        print(f"link {link.name}: {_describe(link)}")
+    for name, members in site.groups.items():
+        print(f"group {name}: {', '.join(members)}")
+
+
+def _describe(link: Link) -> str:
+    endpoint = endpoint_of(link)
+    speed = "" if endpoint.kind == "tcp" else f" at {link.tuning.baudrate} baud"
+    displays = (each.name + ("" if each.id is None else f" (ID {each.id})") for each in link.displays)
+    return f"{link.profile.name} on {endpoint}{speed}: {', '.join(displays)}"

@@ -1,0 +1,73 @@
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bridge.cli.common import ConfigOption, JsonOption, load
+from bridge.diagnosis.checkup import Finding, check_broker, check_links
+from bridge.diagnosis.detect import PATIENCE_S
+from bridge.diagnosis.report import report_link, secrets_of, versions
+from bridge.model.errors import UserError
+from bridge.service import logs
+
+PatienceOption = Annotated[
+    float,
+    typer.Option("--timeout", min=0.05, max=60, metavar="SECONDS", help="How long to wait for a reply when probing."),
+]
+
+
+def doctor(
+    target: Annotated[str | None, typer.Argument(help="Only the links of this display, link or group.")] = None,
+    config: ConfigOption = None,
+    report: Annotated[
+        bool, typer.Option("--report", help="Add a trace and every parameter's raw reply, for a bug report.")
+    ] = False,
+    patience_s: PatienceOption = PATIENCE_S,
+    as_json: JsonOption = False,
+) -> None:
+    """Try the config, the broker and each link, and say what to do about a failure. Changes no setting."""
+    findings: list[Finding] = []
+    lines: list[str] = []
+    for item in _examine(config, target, report, patience_s):
+        if isinstance(item, Finding):
+            findings.append(
+                Finding(item.subject, item.status, logs.mask(item.text), tuple(map(logs.mask, item.advice)))
+            )
+        else:
+            lines.append(logs.mask(item))
+        if not as_json:
+            print(findings[-1] if isinstance(item, Finding) else lines[-1], flush=True)
+    failed = any(finding.status == "failed" for finding in findings)
+    if as_json:
+        result = {"status": "error" if failed else "ok", "findings": list(map(asdict, findings))}
+        print(json.dumps(result | ({"report": lines} if report else {}), indent=2))
+    if failed:
+        raise typer.Exit(1)
+
+
+def _examine(path: Path | None, target: str | None, report: bool, patience_s: float) -> Iterator[Finding | str]:
+    """Findings, and the lines of the report."""
+    if report:
+        yield versions()
+    try:
+        config = load(path)
+    except UserError as error:
+        yield from (Finding("config", "failed", line) for line in str(error).splitlines())
+        return
+    logs.hide(secrets_of(config))
+    links = config.site.links
+    if target is not None:
+        links = {link.name: link for link, _ in config.site.target(target).members}
+    yield Finding("config", "ok", f"{config.path} has no mistakes")
+    broker, bridge_online = check_broker(config.mqtt)
+    yield broker
+    yield from check_links(config, list(links.values()), through_bridge=bridge_online, patience_s=patience_s)
+    if report and bridge_online:
+        advice = "stop it (sudo systemctl stop monitor2mqtt), run this again, and start it afterwards"
+        yield Finding("report", "failed", "the running bridge holds the ports, so nothing was traced", (advice,))
+    elif report:
+        for link in links.values():
+            yield from report_link(link)

@@ -1,0 +1,138 @@
+import os
+import shlex
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from bridge.cli.doctor import PatienceOption
+from bridge.diagnosis import draft
+from bridge.diagnosis.detect import PATIENCE_S, assign_ids
+from bridge.diagnosis.draft import DraftLink
+from bridge.diagnosis.interview import broker_table, interview
+from bridge.diagnosis.probes import LoginNeeded
+from bridge.diagnosis.survey import Prober, spell_port, try_broker
+from bridge.model.errors import UserError, quote, suggest
+from bridge.model.loader import shipped_profiles
+from bridge.service import logs
+from bridge.settings import SYSTEM_CONFIG, config_from, find_config
+from bridge.settings.names import name_mistake
+from bridge.settings.schema import ENV_PREFIX
+
+
+def _broker_option(text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Broker")
+
+
+def _link_option(text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Monitors")
+
+
+def init(
+    config: Annotated[Path | None, typer.Option("--config", "-c", metavar="FILE", help="The file to write.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file, keeping it as .bak.")] = False,
+    host: Annotated[str | None, _broker_option("Left out: found by mDNS.", "HOST[:PORT]")] = None,
+    username: Annotated[str | None, _broker_option("The user name.", "NAME")] = None,
+    password_file: Annotated[Path | None, _broker_option("A file that holds the password.", "FILE")] = None,
+    tls: Annotated[bool, typer.Option("--tls", help="Use TLS.", rich_help_panel="Broker")] = False,
+    ca_file: Annotated[Path | None, _broker_option("Use TLS, and trust this CA.", "FILE")] = None,
+    cert_file: Annotated[Path | None, _broker_option("A client certificate.", "FILE")] = None,
+    key_file: Annotated[Path | None, _broker_option("Its key.", "FILE")] = None,
+    base_topic: Annotated[str | None, _broker_option("The start of every topic.", "TOPIC")] = None,
+    test_broker: Annotated[bool, _broker_option("With --link: log in before writing.")] = True,
+    link: Annotated[
+        list[str] | None, _link_option("A port to probe; may be repeated. No questions are asked.", metavar="NAME=PORT")
+    ] = None,
+    profile: Annotated[str | None, _link_option("Try only this family.", metavar="PROFILE")] = None,
+    link_username: Annotated[str | None, _link_option("With --link: a monitor's LAN login.", metavar="NAME")] = None,
+    link_password_file: Annotated[Path | None, _link_option("Its password.", metavar="FILE")] = None,
+    number: Annotated[
+        bool, _link_option("With --link: number a Sharp chain whose IDs are missing or clash.", "--assign-ids")
+    ] = False,
+    patience_s: PatienceOption = PATIENCE_S,
+) -> None:
+    """Find the broker and the monitors, and write a config."""
+    logs.set_up("error")
+    path = config or draft.default_path()
+    draft.check_writable(path)
+    if profile is not None and profile not in shipped_profiles():
+        raise UserError(f"unknown profile {quote(profile)}; {suggest(profile, shipped_profiles())}")
+    if os.path.lexists(path) and not force:
+        if link:
+            raise UserError(f"{path} exists; --force replaces it, and --config names another file")
+        force = typer.confirm(f"{path} exists. Replace it, keeping the old one as .bak?", default=False, abort=True)
+
+    mqtt = (broker_table(host) if host else {}) | _table(
+        username=username,
+        password_file=password_file,
+        tls=tls,
+        ca_file=ca_file,
+        cert_file=cert_file,
+        key_file=key_file,
+        base_topic=base_topic,
+    )
+    prober = Prober(patience_s, profile)
+    if link:
+        ports = _named_ports(link)
+        _check_broker(mqtt, path.parent, connect=test_broker)
+        login = _table(username=link_username, password_file=link_password_file)
+        links = [_probe(name, port, prober, login, number=number) for name, port in ports.items()]
+    else:
+        mqtt, links = interview(mqtt, path.parent, prober)
+    backup = draft.write(path, draft.render(mqtt, links), replace=force)
+    print(f"\nWrote {path}" + (f", and kept the old one as {backup}." if backup else "."))
+    print(f"Next: {_next_step(path)}")
+
+
+def _table(**options: object) -> dict[str, Any]:
+    """The options that were given. A path in a config would start at the config's folder, not at ours."""
+    return {key: str(value.absolute()) if isinstance(value, Path) else value for key, value in options.items() if value}
+
+
+def _named_ports(options: list[str]) -> dict[str, str]:
+    ports: dict[str, str] = {}
+    for option in options:
+        name, _, port = option.partition("=")
+        if not port:
+            raise UserError("--link takes NAME=PORT, such as wall=/dev/ttyUSB0 or rack=tcp://192.0.2.20")
+        if mistake := name_mistake(name) or ("it is given twice" if name in ports else None):
+            raise UserError(f"--link {quote(name)}: {mistake}")
+        ports[name] = spell_port(port)
+    return ports
+
+
+def _check_broker(mqtt: dict[str, Any], folder: Path, *, connect: bool) -> None:
+    # A password from the environment serves for the test, and stays out of the file.
+    if (password := os.environ.get(f"{ENV_PREFIX}MQTT__PASSWORD")) and "password_file" not in mqtt:
+        mqtt = mqtt | {"password": password}
+    config_from({"mqtt": mqtt}, folder)
+    if connect:
+        print(f"Connected to the broker at {try_broker(mqtt, folder)}.")
+
+
+def _probe(name: str, port: str, prober: Prober, login: dict[str, str], *, number: bool) -> DraftLink:
+    """The login goes into the config only for a monitor that asks for one."""
+    print(f"Probing {port}", flush=True)
+    try:
+        found, login = prober.probe(port), {}
+    except LoginNeeded as error:
+        if not login:
+            raise UserError(f"{error}; give --link-username and --link-password-file") from None
+        read = draft.site_of([DraftLink(name, port, "sharp-pn", login=login)]).links[name]
+        found = prober.probe(port, read.username, read.password)
+    if found.needs_ids and number:
+        found = assign_ids(found)
+        print(f"Numbered them 1 to {len(found.answer.ids)}.")
+    elif found.needs_ids:
+        print("To be controlled one by one, each monitor needs an ID of its own; --assign-ids numbers them.")
+    return DraftLink(name, port, prober.profile or found.answer.profile, found, login)
+
+
+def _next_step(path: Path) -> str:
+    if path == SYSTEM_CONFIG and Path("/etc/systemd/system/monitor2mqtt.service").exists():
+        return "sudo systemctl restart monitor2mqtt"
+    try:
+        usual = find_config().samefile(path)
+    except (UserError, OSError):
+        usual = False
+    return "monitor2mqtt run" if usual else f"monitor2mqtt run --config {shlex.quote(str(path))}"

@@ -1,0 +1,136 @@
+"""The config that `init` writes: what was found, with comments on what else may be set."""
+
+import json
+import os
+import stat
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bridge.diagnosis.detect import Detected
+from bridge.model.errors import FileMistakes
+from bridge.model.loader import load_profile
+from bridge.model.site import Site
+from bridge.settings import SYSTEM_CONFIG, config_from, usual_places
+from bridge.settings.schema import ENV_PREFIX
+
+_HEAD = """\
+# Written by `monitor2mqtt init`. After a change, `monitor2mqtt check` finds mistakes,
+# and `monitor2mqtt doctor` tries the broker and the monitors.
+"""
+_MQTT_HINTS = {
+    "host": '# host = "broker.local"  # left out: found by mDNS',
+    "username": '# username = "monitor2mqtt"  # with password or password_file',
+    "tls": "# tls = true",
+    "base_topic": '# base_topic = "monitor2mqtt"  # each bridge on a broker needs its own',
+}
+_HOME_ASSISTANT = """\
+[homeassistant]
+enabled = true  # the monitors appear there by themselves
+"""
+
+
+@dataclass(frozen=True)
+class DraftLink:
+    name: str
+    port: str
+    profile: str
+    detected: Detected | None = None
+    """None for a monitor that did not answer."""
+    login: dict[str, str] = field(default_factory=dict)
+
+    def displays(self) -> dict[str, int | None]:
+        """Their names and IDs; empty for one display at the default address."""
+        if self.detected is None:
+            return {}
+        ids = self.detected.answer.ids
+        default = load_profile(self.profile).addressing.default_id
+        # With no ID given, a request goes to the Sharp monitor that is wired to us, whichever ID it has.
+        if len(ids) == 1 and default in (None, ids[0]):
+            return {}
+        numbers = range(1, len(ids) + 1) if self.detected.needs_ids else sorted(id_ or 0 for id_ in ids)
+        return {f"{self.name}_{number}": number for number in numbers}
+
+
+def default_path() -> Path:
+    if named := os.environ.get(f"{ENV_PREFIX}CONFIG"):
+        return Path(named)
+    return SYSTEM_CONFIG if os.access(SYSTEM_CONFIG.parent, os.W_OK) else usual_places()[1]
+
+
+def render(mqtt: dict[str, Any], links: list[DraftLink]) -> str:
+    broker = ["[mqtt]", *_assignments(mqtt), *(hint for key, hint in _MQTT_HINTS.items() if key not in mqtt), ""]
+    groups = f"# A group takes commands as one.\n# [groups]\n# all = {_toml([link.name for link in links])}\n"
+    return "\n".join([_HEAD, "\n".join(broker), _HOME_ASSISTANT, *map(_link, links), groups])
+
+
+def site_of(links: list[DraftLink]) -> Site:
+    """Raises `FileMistakes` if a config could not hold these links."""
+    tables: dict[str, Any] = {}
+    for link in links:
+        if link.name in tables:
+            raise FileMistakes("config", [f"links.{link.name}: the name {link.name!r} is already used"])
+        displays = {name: {"id": id_} for name, id_ in link.displays().items()}
+        tables[link.name] = {"profile": link.profile, "port": link.port, "displays": displays or None, **link.login}
+    return config_from({"links": tables}).site
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, and not after all the questions."""
+    folder = next(each for each in path.absolute().parents if os.path.lexists(each))
+    if os.path.exists(path) and not path.is_file():  # noqa: PTH110 (Path.exists may raise)
+        raise FileMistakes(path, ["is not a file; name the config itself, such as config.toml"])
+    if not (folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)):
+        raise FileMistakes(path, [f"cannot be written in {folder}; use sudo, or name another file with --config"])
+
+
+def write(path: Path, text: str, *, replace: bool) -> Path | None:
+    """Gives the name under which an existing file was kept."""
+    config_from(tomllib.loads(text), path.parent)
+    backup = path.with_name(path.name + ".bak") if replace and os.path.lexists(path) else None
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if backup:
+            path.replace(backup)
+        # It may hold passwords. The installer's folder hands down the service's group, which must be able to read it.
+        mode = 0o640 if path.parent.stat().st_mode & stat.S_ISGID else 0o600
+        with open(path, "x", encoding="utf-8", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            os.fchmod(file.fileno(), mode)
+            file.write(text)
+    except OSError as error:
+        kept = f"; the old config is in {backup}" if backup and os.path.lexists(backup) else ""
+        raise FileMistakes(path, [f"cannot be written: {error.strerror}{kept}"]) from None
+    return backup
+
+
+def _link(link: DraftLink) -> str:
+    found, tuning = link.detected, load_profile(link.profile).tuning
+    lines = [f"# Found {found}." if found else "# Nothing answered here yet.", f"[links.{link.name}]"]
+    lines += _assignments({"profile": link.profile, "port": link.port})
+    if found and found.baudrate:
+        lines.append(f"baudrate = {found.baudrate}")
+    elif not found and link.port.startswith(("/", "rfc2217:")):
+        lines.append(f"# baudrate = {tuning.baudrate}  # as in the monitor's menu")
+    lines += _assignments(link.login)
+    displays = link.displays()
+    if not displays:
+        lines.append(f'# displays.{link.name} = {{ name = "Lobby screen", area = "Lobby" }}')
+    elif list(displays.values()) == list(range(1, len(displays) + 1)):
+        lines.append(f"displays = {len(displays)}  # {link.name}_1 to {link.name}_{len(displays)}")
+        lines.append('# Or a line for each: displays.left = { id = 1, name = "Left screen", area = "Lobby" }')
+    else:
+        lines += [f"displays.{name} = {{ id = {id_} }}" for name, id_ in displays.items()]
+    if found and found.needs_ids:
+        lines.append("# Until each monitor has an ID of its own, they can only be set all together.")
+    lines.append(f"# poll_s = {tuning.poll_s:g}  # seconds between readings of power, input and volume")
+    return "\n".join(lines) + "\n"
+
+
+def _assignments(table: dict[str, Any]) -> list[str]:
+    return [f"{key} = {_toml(value)}" for key, value in table.items()]
+
+
+def _toml(value: object) -> str:
+    """JSON's strings, numbers, booleans and lists are also TOML's."""
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

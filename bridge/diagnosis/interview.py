@@ -1,0 +1,183 @@
+"""The questions of `init`."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from bridge.diagnosis.broker import LoginRefused
+from bridge.diagnosis.detect import Detected, PortUnusable, assign_ids
+from bridge.diagnosis.draft import DraftLink, site_of
+from bridge.diagnosis.ports import serial_ports
+from bridge.diagnosis.probes import LoginNeeded
+from bridge.diagnosis.survey import NothingAnswers, Prober, look_around, spell_port, try_broker
+from bridge.model.errors import FileMistakes, UserError, quote, suggest
+from bridge.model.loader import shipped_profiles
+from bridge.mqtt.brokers import Broker
+from bridge.protocols.qbtm.search import Found
+from bridge.settings.schema import MQTT_TLS_PORT
+from bridge.transports import parse_port
+
+Table = dict[str, Any]
+
+
+def interview(mqtt: Table, folder: Path, prober: Prober) -> tuple[Table, list[DraftLink]]:
+    """The [mqtt] table and the links. What `mqtt` already holds is not asked."""
+    print("Looking for brokers and monitors on the network...")
+    brokers, monitors = look_around()
+    return _ask_broker(mqtt, brokers, folder), _ask_links(monitors, prober)
+
+
+def _ask_broker(given: Table, brokers: list[Broker], folder: Path) -> Table:
+    print("\nThe MQTT broker")
+    mqtt = given if "host" in given else _pick_broker(brokers) | given
+    while True:
+        try:
+            print(f"Connected to the broker at {try_broker(mqtt, folder)}.")
+            return mqtt
+        except LoginRefused:
+            if "username" in mqtt:
+                print("The broker refused that login.")
+                if not typer.confirm("Try another?", default=True):
+                    return mqtt
+            else:
+                print("The broker wants a login.")
+            mqtt = {key: value for key, value in mqtt.items() if not key.startswith("password")} | _ask_login()
+            continue
+        except FileMistakes as error:
+            _complain("; ".join(error.mistakes))
+        except UserError as error:
+            _complain(error)
+            if "mqtt.ca_file" in str(error) and (ca_file := _ask("CA file (Enter to skip)", "")):
+                mqtt = mqtt | {"ca_file": str(Path(ca_file).absolute())}
+                continue
+            if typer.confirm("Use this broker anyway?", default=False):
+                return mqtt
+        # Begun afresh, so that a login typed for one broker is not sent to another.
+        mqtt = _pick_broker(brokers) | {key: given[key] for key in given.keys() & {"base_topic"}}
+
+
+def _pick_broker(brokers: list[Broker]) -> Table:
+    _list(brokers, "None announces itself. With Home Assistant's Mosquitto add-on, give Home Assistant's address.")
+    while True:
+        answer = _ask("Number, or HOST[:PORT]", "1") if brokers else _ask("Broker's HOST[:PORT]", "localhost")
+        if answer.isdecimal():
+            if broker := dict(enumerate(brokers, 1)).get(int(answer[:9])):
+                # A certificate is made out to the name. Otherwise the address is safer: not all machines resolve .local.
+                host = broker.hostname if broker.tls else broker.address
+                return {"host": host, "port": broker.port} | ({"tls": True} if broker.tls else {})
+            print(f"There is no number {answer}.")
+            continue
+        return broker_table(answer)
+
+
+def broker_table(address: str) -> Table:
+    """From HOST, HOST:PORT or an mqtt:// or mqtts:// URL. Anything else is left for the config's check to refuse."""
+    match = re.fullmatch(r"(?:(mqtts?)://)?(\[.+\]|[^:/]+)(?::(\d{1,9}))?/?", address.strip())
+    if not match:
+        return {"host": address}
+    table: Table = {"host": match[2].strip("[]")} | ({"port": int(match[3])} if match[3] else {})
+    secure = match[1] == "mqtts" or (match[1] is None and table.get("port") == MQTT_TLS_PORT)
+    return table | ({"tls": True} if secure else {})
+
+
+def _ask_links(monitors: list[Found], prober: Prober) -> list[DraftLink]:
+    offered = {port.path: str(port) for port in serial_ports()}
+    for monitor in monitors:
+        offered[f"tcp://{monitor.address}:5009"] = f"QBTM monitor {monitor.name!r} at {monitor.address}"
+    links: list[DraftLink] = []
+    while True:
+        print("\nMore monitors" if links else "\nThe monitors (switch them on first)")
+        taken = {_identity(link.port): link.name for link in links}
+        marked = [
+            text + (f": added as {name}" if (name := taken.get(_identity(port))) else "")
+            for port, text in offered.items()
+        ]
+        _list(marked, "" if links else "There is no serial port here, and no QBTM monitor on the network.")
+        what = f"{'Number, device' if offered else 'Device'} or network address"
+        answer = _ask(f"{what} (Enter to finish)", "") if links else _ask(what, "1" if offered else None)
+        if not answer:
+            return links
+        try:
+            if answer.isdecimal() and not 1 <= int(answer[:9]) <= len(offered):
+                raise UserError(f"there is no number {answer}")
+            port = list(offered)[int(answer) - 1] if answer.isdecimal() else spell_port(answer)
+            if _identity(port) in taken:
+                raise UserError(f"that is already the port of {taken[_identity(port)]}")
+            if link := _ask_link(port, prober, links):
+                links.append(link)
+        except UserError as error:
+            _complain(error)
+
+
+def _ask_link(port: str, prober: Prober, others: list[DraftLink]) -> DraftLink | None:
+    login: dict[str, str] = {}
+    found: Detected | None = None
+    while found is None:
+        try:
+            found = prober.probe(port, **login)
+        except LoginNeeded:
+            print("The monitor refused that login." if login else "The monitor wants a login.")
+            if login and not typer.confirm("Try another?", default=True):
+                return None
+            login = _ask_login()
+        except (NothingAnswers, PortUnusable) as error:
+            _complain(error)
+            if not typer.confirm("Add this port anyway?", default=False):
+                return None
+            break
+    if found and found.needs_ids:
+        print("To be controlled one by one, each monitor needs an ID of its own.")
+        if typer.confirm(f"Number them 1 to {len(found.answer.ids)} in cable order?", default=False):
+            try:
+                found = assign_ids(found)
+                print("Numbered.")
+            except UserError as error:
+                _complain(error)
+    profile = prober.profile or (found.answer.profile if found else _ask_profile())
+    usual = "wall" if found and len(found.answer.ids) > 1 else "screen"
+    names = {link.name for link in others}
+    default = next(name for name in (usual, *(f"{usual}{n}" for n in range(2, len(names) + 3))) if name not in names)
+    while True:
+        link = DraftLink(_ask("Name, for topics and Home Assistant", default), port, profile, found, login)
+        try:
+            site_of([*others, link])
+            return link
+        except FileMistakes as error:
+            # Only a mistake in the name can be mended by asking again.
+            if not any("name" in mistake.partition(": ")[2] for mistake in error.mistakes):
+                raise UserError("; ".join(error.mistakes)) from None
+            _complain(error.mistakes[0].partition(": ")[2])
+
+
+def _ask_profile() -> str:
+    while (name := _ask(f"Profile ({', '.join(shipped_profiles())})", None)) not in shipped_profiles():
+        _complain(f"there is no profile {quote(name)}; {suggest(name, shipped_profiles())}")
+    return name
+
+
+def _ask_login() -> dict[str, str]:
+    username = _ask("User name", "")
+    password = typer.prompt("Password (not shown)", default="", hide_input=True, show_default=False)
+    return {"username": username} | ({"password": password} if password else {})
+
+
+def _ask(question: str, default: str | None) -> str:
+    return str(typer.prompt(question, default=default, show_default=bool(default))).strip()
+
+
+def _list(choices: list[Any], if_none: str) -> None:
+    for number, choice in enumerate(choices, 1):
+        print(f"  {number}  {choice}")
+    if if_none and not choices:
+        print(f"  {if_none}")
+
+
+def _identity(port: str) -> str:
+    return parse_port(port, 1).identity
+
+
+def _complain(error: object) -> None:
+    text = str(error)
+    print(text[:1].upper() + text[1:] if not text.startswith(("mqtt.", "links.")) else text)

@@ -1,0 +1,116 @@
+"""This machine's serial ports, and what keeps one from being used."""
+
+import contextlib
+import errno
+import grp
+import os
+import pwd
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from serial.tools.list_ports import comports
+
+from bridge.transports import Endpoint
+
+# By-path tells apart adapters that have no serial number, of which by-id shows only one.
+STABLE_FOLDERS = (Path("/dev/serial/by-id"), Path("/dev/serial/by-path"))
+
+
+@dataclass(frozen=True)
+class SerialPort:
+    path: str
+    """A name that survives a reboot, if the port has one."""
+    device: str
+    description: str = ""
+
+    def __str__(self) -> str:
+        remarks = [remark for remark in (self.device, self.description) if remark and remark != self.path]
+        return f"{self.path} ({', '.join(remarks)})" if remarks else self.path
+
+
+@dataclass(frozen=True)
+class Holder:
+    pid: int
+    program: str
+
+
+def serial_ports() -> list[SerialPort]:
+    """Those with a stable name first."""
+    descriptions = {port.device: "" if port.description == "n/a" else port.description for port in comports()}
+    names: dict[str, str] = {}
+    for folder in STABLE_FOLDERS:
+        for link in sorted(folder.glob("*")):
+            names.setdefault(os.path.realpath(link), str(link))
+    for device in sorted(descriptions):
+        names.setdefault(device, device)
+    return [SerialPort(name, device, descriptions.get(device, "")) for device, name in names.items()]
+
+
+def stable_name(port: str) -> str:
+    """A name such as /dev/ttyUSB0 may go to another adapter after a reboot."""
+    if not re.fullmatch(r"/dev/tty(USB|ACM)\d+", port):
+        return port
+    return next((each.path for each in serial_ports() if each.device == port), port)
+
+
+def holders(port: str) -> list[Holder]:
+    """The other processes that have this port open. Only root sees those of other users."""
+    device = os.path.realpath(port)
+    found = []
+    for process in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if int(process.name) != os.getpid() and any(_target(fd) == device for fd in (process / "fd").iterdir()):
+                found.append(Holder(int(process.name), (process / "comm").read_text(errors="replace").strip()))
+    return found
+
+
+def opening_advice(endpoint: Endpoint, error: BaseException) -> list[str]:
+    """What to try when a port does not open."""
+    cause: BaseException | None = error
+    while cause and not isinstance(cause, OSError):
+        cause = cause.__cause__
+    number = cause.errno if isinstance(cause, OSError) else None
+    if endpoint.kind != "serial":
+        if number == errno.ECONNREFUSED:
+            return ["check the port number, that control over LAN is on, and that no other controller is connected"]
+        return ["check the address and the network cable, and that the monitor is not in low-power standby"]
+    if number == errno.EACCES:
+        return [_permission_advice(endpoint.address)]
+    if number in (errno.EBUSY, errno.EAGAIN):
+        return holder_advice(endpoint.address) or [f"`sudo fuser -v {endpoint}` names it; the service may be running"]
+    if number == errno.ENOENT:
+        ports = ", ".join(port.path for port in serial_ports())
+        return [f"this machine has {ports}" if ports else "this machine has no serial port; see `sudo dmesg | tail`"]
+    return ["check that it is a serial port"]
+
+
+def holder_advice(port: str) -> list[str]:
+    stop = {"monitor2mqtt": " (as a service: sudo systemctl stop monitor2mqtt)"}
+    return [
+        f"stop {holder.program} (process {holder.pid}), which has the port open{stop.get(holder.program, '')}"
+        for holder in holders(port)
+    ]
+
+
+def _permission_advice(port: str) -> str:
+    try:
+        group_id = Path(port).stat().st_gid
+    except OSError:
+        return "this user may not enter the folder that holds the port"
+    try:
+        group, user = grp.getgrgid(group_id), pwd.getpwuid(os.getuid()).pw_name
+    except KeyError:
+        return f"run as a member of group {group_id} (usually dialout), which owns the port"
+    if group_id == 0:
+        return "the port belongs to root alone; give it to the dialout group with a udev rule, or use sudo"
+    if user in group.gr_mem and group_id not in os.getgroups():
+        return f"log out and in again: {user} has joined the {group.gr_name} group since this session began"
+    return f"join the {group.gr_name} group with `sudo usermod -aG {group.gr_name} {user}`, then log out and in again"
+
+
+def _target(descriptor: Path) -> str | None:
+    try:
+        return str(descriptor.readlink())
+    except OSError:
+        return None

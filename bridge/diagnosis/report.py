@@ -1,0 +1,84 @@
+"""What a bug report needs: versions, a link's settings, and every parameter's reply with the bytes that carried it."""
+
+import platform
+from collections.abc import Iterator
+from importlib.metadata import version
+
+from bridge import __version__
+from bridge.diagnosis.lines import failure_of, impatient, line_to
+from bridge.model.parameter import Parameter, Raw
+from bridge.model.site import Display, Link
+from bridge.model.values import UnknownCode, decode, payload
+from bridge.protocols import driver_for
+from bridge.protocols.driver import Driver
+from bridge.protocols.errors import LinkError, Refused, Unaddressable
+from bridge.protocols.line import show
+from bridge.settings import Config
+
+_LIBRARIES = ("paho-mqtt", "pyserial", "pydantic")
+# A Sony's community is all that guards its LAN port.
+_SECRET_SWITCHES = ("community",)
+
+
+def secrets_of(config: Config) -> list[str]:
+    switches = (link.dialect.get(key) for link in config.site.links.values() for key in _SECRET_SWITCHES)
+    return [*config.secrets, *(str(value) for value in switches if value)]
+
+
+def versions() -> str:
+    libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
+    return f"monitor2mqtt {__version__}, Python {platform.python_version()}, {libraries}, {platform.platform()}"
+
+
+def report_link(link: Link) -> Iterator[str]:
+    """Lines of text, as they come. It only reads."""
+    yield f"== link {link.name}: {link.profile.name} on {link.port}"
+    yield " ".join(f"{key}={value}" for key, value in (link.tuning.model_dump() | link.dialect).items())
+    trace: list[str] = []
+    with line_to(impatient(link)) as line:
+        began = line.clock.now()
+        line.tap = lambda direction, data: trace.append(f"  {line.clock.now() - began:8.3f} {direction} {show(data)}")
+        driver = driver_for(impatient(link), line)
+        for display in link.displays:
+            for text in _report_display(driver, display):
+                yield from trace
+                trace.clear()
+                yield text
+    yield from trace
+
+
+def _report_display(driver: Driver, display: Display) -> Iterator[str]:
+    yield f"-- display {display.name}, ID {'none' if display.id is None else display.id}"
+    there = False
+    for parameters in driver.link.profile.registers.values():
+        # A monitor may meet an unknown parameter with silence. Only if it is gone is the rest given up.
+        if not there and (error := failure_of(driver, display)) and not isinstance(error, Refused | Unaddressable):
+            yield f"given up: {error}"
+            return
+        try:
+            raw, there = _read(driver, parameters[0], display), True
+        except LinkError as error:
+            there = isinstance(error, Refused)
+            yield from (f"{each.name} [{each.code}]: {error.code}: {error}" for each in parameters)
+        else:
+            yield from (f"{each.name} [{each.code}]: raw {raw!r} = {_meaning(each, raw)}" for each in parameters)
+
+
+def _read(driver: Driver, parameter: Parameter, display: Display) -> Raw:
+    try:
+        return driver.read(parameter, display.id)
+    except Unaddressable:
+        # A monitor without an ID is heard only along with its whole chain.
+        answer = driver.read_all(parameter)[display.id]
+    if isinstance(answer, LinkError):
+        raise answer
+    return answer
+
+
+def _meaning(parameter: Parameter, raw: Raw) -> str:
+    try:
+        return payload(decode(parameter, raw)) + (
+            " (unless the input gives it another meaning)" * bool(parameter.by_input)
+        )
+    except UnknownCode:
+        return "not in the profile"
