@@ -1,0 +1,176 @@
+"""The demo from beginning to end. Other threads only fill a queue, from which this one builds the scene."""
+
+import math
+import os
+import queue
+import sys
+import tempfile
+import termios
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+
+from rich.console import Console
+from rich.live import Live
+
+from bridge.demo import plain
+from bridge.demo.broker import embedded_broker
+from bridge.demo.client import Message, Subscriber, remove_retained
+from bridge.demo.ending import Ending
+from bridge.demo.links import Frame
+from bridge.demo.live import LiveView
+from bridge.demo.scene import COLUMNS, Scene
+from bridge.demo.stage import Stage
+from bridge.model.commands import Command
+from bridge.model.errors import UserError
+from bridge.mqtt.client import BrokerError
+from bridge.service import logs
+from bridge.service.service import Service
+from bridge.settings import Config, MqttSettings
+from bridge.simulators import Rig
+
+_TICK_S = 0.12
+_READY_S = 30
+_TIME_TO_READ_S = 3.5
+_LFLAG = 3  # its place in the list of terminal attributes
+
+
+def run_demo(users_broker: MqttSettings | None, ending: Ending) -> None:
+    with ExitStack() as stack:
+        mqtt = users_broker or stack.enter_context(embedded_broker())
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="")))
+        stage = Stage(stack.enter_context(Rig()), mqtt, folder, guest=users_broker is not None)
+        logs.hide(stage.config.secrets)
+        show = stack.enter_context(closing(_Show(stage, ending)))
+        if users_broker:
+            stack.callback(_leave_broker, stage.config, ending)
+        show.play(stack.enter_context(Service(stage.config)))
+
+
+def _leave_broker(config: Config, ending: Ending) -> None:
+    try:
+        remove_retained(config)
+    except BrokerError as error:
+        raise UserError(
+            f"the demo's retained topics are still on the broker, and its next run there will remove them: {error}"
+        ) from None
+    ending.print("The demo's devices and retained topics are removed from the broker.")
+
+
+class _Show:
+    def __init__(self, stage: Stage, ending: Ending) -> None:
+        self._stage, self._ending, self._mqtt = stage, ending, stage.config.mqtt
+        self._scene = Scene(stage.config.site, self._mqtt.base_topic)
+        self._script = deque(stage.script())
+        self._next_at = math.inf
+        self._events: queue.SimpleQueue[Message | Frame] = queue.SimpleQueue()
+        for link in stage.links:
+            link.tap(self._events.put)
+        self._client = Subscriber(self._mqtt, [f"{self._mqtt.base_topic}/#"], self._events.put)
+
+    def close(self) -> None:
+        self._client.close()
+
+    def play(self, service: Service) -> None:
+        if not self._get_ready(service):
+            return
+        self._ending.start_counting()
+        console = Console()
+        if console.is_terminal and not console.is_dumb_terminal:
+            self._play_live(console)
+        else:
+            self._play_plain()
+
+    def _get_ready(self, service: Service) -> bool:
+        """Wait for a full table. Polling would come to some of its columns only after many seconds."""
+        scene, until = self._scene, time.monotonic() + _READY_S
+        for link in self._stage.config.site.links.values():
+            wanted = [name for name in COLUMNS if (each := link.profile.parameters.get(name)) and each.poll != "live"]
+            service.hub.submit(Command(link.name, "get", dict.fromkeys(wanted, "")), lambda _result: None)
+        while not scene.ready or any(scene.cell(name, each) == "?" for name in scene.displays for each in COLUMNS):
+            if self._ending.due:
+                return False
+            if time.monotonic() > until:
+                raise UserError(
+                    f"the displays did not appear on the broker in {_READY_S} s; "
+                    f"does its ACL let us read and write {self._mqtt.base_topic}/#?"
+                )
+            self._listen()
+        return True
+
+    def _introduction(self) -> list[str]:
+        where = f"{self._mqtt.host}:{self._mqtt.port}"
+        lines = [f"The bridge on {len(self._scene.displays)} simulated monitors, with MQTT at {where}. Ctrl-C ends it."]
+        if self._stage.prefix:
+            return [*lines, "Look for the Demo devices in Home Assistant, or paste into another terminal:"]
+        return [*lines, "Paste these into another terminal:"]
+
+    def _play_plain(self) -> None:
+        scene = self._scene
+        self._ending.print(*self._introduction(), *self._stage.commands(), *plain.table(scene))
+        while not self._ending.due:
+            self._advance(pause_s=0)
+            for exchange in scene.finished:
+                self._ending.print(*plain.story(scene, exchange))
+        self._ending.print(*plain.table(scene))
+
+    def _play_live(self, console: Console) -> None:
+        # Printed once and wrapped by the terminal alone, so that a command can be selected and is still one line.
+        above = dict.fromkeys(self._introduction(), "bold") | dict.fromkeys(self._stage.commands(), "green") | {"": ""}
+        for line, style in above.items():
+            console.print(line, style=style or None, soft_wrap=True, markup=False, highlight=False, emoji=False)
+        view = LiveView(self._scene, self._stage.prefix)
+        # A terminal that has been closed is one more way to end.
+        with suppress(OSError), _no_echo(), Live(console=console, auto_refresh=False, vertical_overflow="crop") as live:
+            while not self._ending.due:
+                width, height = console.size
+                used = sum(max(math.ceil(len(line) / width), 1) for line in above)
+                live.update(view.render(width, height - used - 1, self._status()), refresh=True)
+                self._advance(_TIME_TO_READ_S)
+
+    def _status(self) -> str:
+        if not self._client.connected:
+            return "The broker is away; the bridge will reconnect."
+        latest, total = self._scene.latest, len(self._stage.script())
+        if latest and not latest.caption:
+            return "A command from outside:"
+        if latest and (self._script or time.monotonic() < self._next_at):
+            return f"{total - len(self._script)}/{total} {latest.caption}"
+        return "Your turn: paste one of the commands above." if latest else f"{total} commands follow, over MQTT."
+
+    def _advance(self, pause_s: float) -> None:
+        """Take in what has happened, and play the next step if it is time. The user's first command ends the script."""
+        scene = self._scene
+        scene.finished.clear()
+        self._listen()
+        if scene.pending:
+            self._next_at = math.inf
+        elif self._next_at == math.inf:
+            self._next_at = time.monotonic() + pause_s
+        if self._script and not scene.taken_over and time.monotonic() >= self._next_at and self._client.connected:
+            step, self._next_at = self._script.popleft(), math.inf
+            scene.announce(step.topic, step.payload, step.caption)
+            self._client.publish(step.topic, step.payload)
+
+    def _listen(self) -> None:
+        until = time.monotonic() + _TICK_S
+        with suppress(queue.Empty):
+            while (left_s := until - time.monotonic()) > 0:
+                self._scene.note(self._events.get(timeout=left_s))
+
+
+@contextmanager
+def _no_echo() -> Iterator[None]:
+    """A typed line end would push the picture out of place."""
+    with ExitStack() as stack:
+        with suppress(OSError, termios.error):
+            terminal = sys.stdin.fileno()
+            if os.tcgetpgrp(terminal) == os.getpgrp():
+                before = termios.tcgetattr(terminal)
+                quiet = [*before[:_LFLAG], before[_LFLAG] & ~termios.ECHO, *before[_LFLAG + 1 :]]
+                termios.tcsetattr(terminal, termios.TCSANOW, quiet)
+                stack.enter_context(suppress(termios.error))
+                stack.callback(termios.tcsetattr, terminal, termios.TCSAFLUSH, before)
+        yield
