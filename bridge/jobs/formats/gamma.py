@@ -4,9 +4,10 @@ import re
 from pathlib import Path
 
 from bridge.jobs.formats import calibration, spreadsheet
-from bridge.jobs.formats.lines import mistakes_in
+from bridge.jobs.formats.lines import Mistake, mistakes_in
+from bridge.model.errors import quote
 from bridge.model.files import read_text
-from bridge.protocols.sharp.gamma import LEVELS, TOP, Table
+from bridge.protocols.sharp.gamma import COLOURS, LEVELS, TOP, Table
 
 # A .cube may have 65536 rows.
 MAX_BYTES = 4 * 1024 * 1024
@@ -24,6 +25,24 @@ def parse_table(text: str, origin: object) -> Table:
         if re.search(r"\bBEGIN_DATA_FORMAT\b", text):
             return _sampled(calibration.parse_cal(text))
         return spreadsheet.parse_rows(text)
+
+
+def table_from_rows(rows: list[object], origin: object) -> Table:
+    """The rows of a request."""
+    table: Table = []
+    with mistakes_in(origin):
+        if len(rows) != LEVELS:
+            raise Mistake(f"has {len(rows)} rows; a gamma table has {LEVELS}")
+        for number, row in enumerate(rows, 1):
+            if not isinstance(row, list | tuple) or len(row) != len(COLOURS):
+                raise Mistake(f"row {number}: expected [red, green, blue], not {quote(row)}")
+            for colour, value in zip(COLOURS, row, strict=True):
+                if isinstance(value, bool) or value not in range(TOP + 1):
+                    raise Mistake(
+                        f"row {number}: {colour} is {quote(value)}; it must be a whole number from 0 to {TOP}"
+                    )
+            table.append((int(row[0]), int(row[1]), int(row[2])))
+    return table
 
 
 def power_table(exponent: float) -> Table:

@@ -10,6 +10,8 @@ from bridge.model.files import read_text
 from bridge.protocols.mmib.filesystem import BLOCK_WORDS, ERASED, NO_BLOCK, Block
 
 MAX_BYTES = 256 * 1024
+MAX_BLOCKS = 400
+"""As many as fit into one request."""
 
 
 def read_blocks(path: Path) -> list[Block]:
@@ -21,6 +23,8 @@ def parse_blocks(text: str, origin: object) -> list[Block]:
         blocks = [_block(number, line) for number, line in numbered_lines(text, "//")]
         if not blocks:
             raise Mistake("has no blocks")
+        if len(blocks) > MAX_BLOCKS:
+            raise Mistake(f"has {len(blocks)} blocks, and the limit is {MAX_BLOCKS}; split it between two identifiers")
         return blocks
 
 

@@ -26,6 +26,9 @@ class Packet(NamedTuple):
     word: int
     value: int = 0
 
+    def __str__(self) -> str:
+        return f":{self.board:02X} {self.word:04X} {self.value:04X}"
+
 
 @dataclass(frozen=True)
 class Macro:
@@ -59,7 +62,8 @@ def parse_macros(text: str, origin: object) -> list[Macro]:
                 position = part.end()
                 if part["button"]:
                     button = int(part["button"])
-                    macros.append(Macro(button, 1 + sum(m.button == button for m in macros), part["name"].strip()))
+                    name = " ".join("".join(char if char.isprintable() else " " for char in part["name"]).split())
+                    macros.append(Macro(button, 1 + sum(m.button == button for m in macros), name))
                 elif part["packet"] and not macros:
                     raise Mistake(f"line {number}: a packet comes before the first MAKRO")
                 elif part["packet"]:
@@ -77,6 +81,10 @@ def find_macro(macros: list[Macro], wanted: str) -> Macro:
     choices = ", ".join(f"{macro.number} {quote(macro.name)}" for macro in found or macros)
     problem = "more than one macro is called" if found else "there is no macro"
     raise UserError(f"{problem} {quote(wanted)}; choose from {choices}")
+
+
+def format_macro(macro: Macro) -> str:
+    return f"MAKRO{macro.button} <{macro.name}> {' '.join(map(str, macro.packets))}"
 
 
 def _packet(line: int, text: str) -> Packet:

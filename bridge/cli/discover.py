@@ -1,0 +1,86 @@
+import json
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from bridge.cli.common import JsonOption
+from bridge.jobs.base import Json
+from bridge.jobs.discover import MAX_TIMEOUT_S, MIN_TIMEOUT_S, TIMEOUT_S, find_monitors
+from bridge.model.errors import UserError
+from bridge.mqtt.brokers import find_brokers
+
+
+def discover(
+    address: Annotated[
+        str | None, typer.Option(metavar="IP", help="Ask this address alone, and look for no brokers.")
+    ] = None,
+    timeout_s: Annotated[float, typer.Option("--timeout", metavar="SECONDS", help="How long to listen.")] = TIMEOUT_S,
+    as_json: JsonOption = False,
+) -> None:
+    """Find QBTM monitors and MQTT brokers, and print config lines for them. Exits with 1 if there are none."""
+    if not MIN_TIMEOUT_S <= timeout_s <= MAX_TIMEOUT_S:
+        raise UserError(f"--timeout should be from {MIN_TIMEOUT_S} to {MAX_TIMEOUT_S} seconds")
+    with Console(stderr=True).status("Searching"), ThreadPoolExecutor() as pool:
+        if address is None:
+            searches = pool.submit(find_monitors, None, timeout_s), pool.submit(_find_brokers, timeout_s)
+            monitors, brokers = (_or_nothing(search.result) for search in searches)
+        else:
+            monitors, brokers = find_monitors(address, timeout_s), []
+    if as_json:
+        print(json.dumps({"status": "ok", "data": {"monitors": monitors, "brokers": brokers}}, indent=2))
+    else:
+        _print(monitors, brokers, address)
+    if not (monitors or brokers):
+        raise typer.Exit(1)
+
+
+def _find_brokers(timeout_s: float) -> list[Json]:
+    return [
+        asdict(broker)
+        | {"config": f'[mqtt]\nhost = "{broker.address}"\nport = {broker.port}\n' + "tls = true\n" * broker.tls}
+        for broker in find_brokers(timeout_s)
+    ]
+
+
+def _or_nothing(result: Callable[[], list[Json]]) -> list[Json]:
+    """One search may work where the other cannot."""
+    try:
+        return result()
+    except UserError as error:
+        print(error, file=sys.stderr)
+        return []
+
+
+def _print(monitors: list[Json], brokers: list[Json], address: str | None) -> None:
+    if monitors:
+        rows = [[m["address"], m["net_id"], m["mac"], "on" if m["dhcp"] else "off", m["name"]] for m in monitors]
+        _print_table(["Monitor", "Net ID", "MAC", "DHCP", "Name"], rows)
+    else:
+        print(f"No QBTM monitor answered{f' at {address}' if address else ''}.", file=sys.stderr)
+    if brokers:
+        guess = "a guess: Home Assistant runs there"
+        rows = [[b["address"], str(b["port"]), b["hostname"], guess if b["guess"] else b["name"]] for b in brokers]
+        _print_table(["Broker", "Port", "Host", "Name"], rows)
+    elif address is None:
+        print("No MQTT broker announced itself.", file=sys.stderr)
+    if monitors:
+        print("# For the config. If a monitor's set ID is not 1, add a line such as: displays.cam = { id = 2 }")
+    # A config has one broker.
+    if found := [*monitors, *brokers[:1]]:
+        print("\n".join(each["config"] for each in found), end="")
+
+
+def _print_table(headings: list[str], rows: list[list[str]]) -> None:
+    table = Table(*headings, box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*map(Text, row))
+    # Wide enough that no address is cut short.
+    Console(width=200).print(table)
+    print()

@@ -1,0 +1,39 @@
+"""Finding QBTM monitors on the bridge's networks."""
+
+import re
+from dataclasses import asdict
+from typing import Annotated
+
+from pydantic import Field
+
+from bridge.jobs.base import Job, JobContext, Json
+from bridge.model.parameter import Frozen
+from bridge.protocols.qbtm.search import search
+
+TIMEOUT_S = 2
+MIN_TIMEOUT_S, MAX_TIMEOUT_S = 0.1, 30
+
+
+class Request(Frozen):
+    address: str | None = None
+    timeout_s: Annotated[float, Field(ge=MIN_TIMEOUT_S, le=MAX_TIMEOUT_S)] = TIMEOUT_S
+
+
+def find_monitors(address: str | None, timeout_s: float) -> list[Json]:
+    """Each with the lines for a config. What a monitor says of itself is kept out of those."""
+    monitors: list[Json] = []
+    for found in search(address, timeout_s):
+        name = "qbtm_" + re.sub(r"\D", "_", found.address)
+        # Monitors fresh from the factory may share an address.
+        if any(other["address"] == found.address for other in monitors):
+            name += "_" + found.mac.replace(":", "")
+        config = f'[links.{name}]\nprofile = "qbtm"\nport = "tcp://{found.address}"\n'
+        monitors.append(asdict(found) | {"config": config})
+    return monitors
+
+
+def _run(_context: JobContext, request: Request) -> Json:
+    return {"monitors": find_monitors(request.address, request.timeout_s)}
+
+
+DISCOVER = Job(Request, _run)

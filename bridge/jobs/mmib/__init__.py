@@ -1,0 +1,1 @@
+"""What the vendor's IB-Remote does for an MMIB."""

@@ -1,0 +1,210 @@
+"""Backing up, restoring and erasing a board's file system. Commands get their turn between two blocks."""
+
+from collections import Counter
+from contextlib import suppress
+from functools import partial
+from itertools import zip_longest
+
+from bridge.jobs.base import Job, JobContext, Json
+from bridge.jobs.formats.ibf import format_block, format_blocks, parse_blocks
+from bridge.jobs.mmib.board import Request, find_board, number_of, save_pending
+from bridge.jobs.work import Work, leaving, need_consent, working_on
+from bridge.protocols.errors import Garbled, LinkError, Refused
+from bridge.protocols.mmib.driver import MmibDriver
+from bridge.protocols.mmib.filesystem import Block, FileSystem
+from bridge.protocols.mmib.restart import restart
+
+ERASING = "erasing a board's file system"
+_UNCHANGED = "nothing was changed"
+_READINGS = 3
+
+
+class RestoreRequest(Request):
+    ibf: str
+    restart: bool = True
+
+
+class _Files:
+    """One board's file system, a step at a time."""
+
+    def __init__(self, work: Work, board: int) -> None:
+        self.work, self.board = work, board
+        self._next: int | None = None
+        """The place of the block that the board's search finds next, if that is known."""
+
+    def identifiers(self) -> list[int]:
+        self._next = None
+        return self.work.retried(lambda driver: FileSystem(driver, self.board).identifiers())
+
+    def read(self) -> list[Block]:
+        # A backup should hold the latest settings, and a save after a restore would undo it.
+        with suppress(LinkError):
+            self.work.once(save_pending)
+        listed = self.identifiers()
+        for _ in range(_READINGS):
+            self.work.expect(len(listed))
+            blocks = []
+            for place, identifier in enumerate(listed):
+                blocks.append(self.work.retried(partial(self._read_block, place, identifier)))
+                self.work.advance()
+            # A save between two steps moves blocks.
+            before, listed = listed, self.identifiers()
+            if before == listed == [block and block[0] for block in blocks]:
+                return [block for block in blocks if block]
+        raise Garbled("the file system keeps changing while it is read")
+
+    def _read_block(self, place: int, identifier: int, driver: MmibDriver) -> Block | None:
+        files, in_place, self._next = FileSystem(driver, self.board), self._next == place, None
+        block = files.read_next() if in_place else None
+        if not block or block[0] != identifier:
+            files.skip(place)
+            block = files.read_next()
+        self._next = place + 1
+        return block
+
+
+class _Restore:
+    """Keeps the books of a restore, so that a failure can say what the board holds."""
+
+    def __init__(self, files: _Files, present: list[Block]) -> None:
+        self._files = files
+        self.held = list(present)
+        self.written: list[int] = []
+        self.deleted: list[int] = []
+        self._in_doubt: tuple[Block | None, Block | None] | None = None
+
+    def plan(self, wanted: list[Block]) -> list[tuple[Block | None, Block | None]]:
+        """Old and new, such that the blocks of each identifier in the file become those of the file."""
+        steps: list[tuple[Block | None, Block | None]] = []
+        for identifier in dict.fromkeys(block[0] for block in wanted):
+            old, new = (Counter(_having(identifier, blocks)) for blocks in (self.held, wanted))
+            steps += zip_longest((old - new).elements(), (new - old).elements())
+        return steps
+
+    def replace(self, old: Block | None, new: Block | None, driver: MmibDriver) -> None:
+        """One step, so that nothing comes between a fault and its repair."""
+        files, identifier = FileSystem(driver, self._files.board), (new or old or ())[0]
+        after = list((Counter(self.held) - Counter([old] if old else [])).elements()) + ([new] if new else [])
+        # If the board is away already, there is no doubt about this block.
+        files.session()
+        self._in_doubt = (old, new)
+        try:
+            files.replace(old, new)
+        except LinkError as error:
+            if not _repaired(files, driver, identifier, after):
+                if _repaired(files, driver, identifier, self.held):
+                    self._in_doubt = None
+                error.transient = False
+                raise
+        self._in_doubt, self.held = None, after
+        (self.written if new else self.deleted).append(identifier)
+
+    def state(self) -> str:
+        facts = [f"written: {_listed(self.written)}"] if self.written else []
+        facts += [f"deleted: {_listed(self.deleted)}"] if self.deleted else []
+        if self._in_doubt:
+            old, new = self._in_doubt
+            was = f" (it was {format_block(old)})" if old else ""
+            facts.append(
+                f"block {(new or old or ())[0]:04X} may be missing or incomplete{was}, "
+                "so run the restore again before the board restarts"
+            )
+        return "; ".join([*facts, "all other blocks are as they were"]) if facts else _UNCHANGED
+
+
+def _backup(context: JobContext, request: Request) -> Json:
+    link, display = find_board(context.site, request.display)
+    with working_on(context, link, display) as work, leaving(_UNCHANGED):
+        blocks = _Files(work, number_of(display)).read()
+        if not blocks:
+            raise Refused("the board's file system is empty")
+    return {"blocks": len(blocks), "ibf": format_blocks(blocks)}
+
+
+def _restore(context: JobContext, request: RestoreRequest) -> Json:
+    link, display = find_board(context.site, request.display)
+    need_consent(link, "writing to a board's file system")
+    wanted = parse_blocks(request.ibf, "ibf")
+    with working_on(context, link, display) as work:
+        files = _Files(work, number_of(display))
+        with leaving(_UNCHANGED):
+            restore = _Restore(files, files.read())
+        steps = restore.plan(wanted)
+        work.expect(len(steps))
+        with leaving(restore.state):
+            for old, new in steps:
+                work.retried(partial(restore.replace, old, new))
+                work.advance()
+            if steps and Counter(files.identifiers()) != Counter(block[0] for block in restore.held):
+                raise Refused("the board lists other blocks than it should, so it was not restarted")
+        if request.restart:
+            with leaving("all blocks are restored, but the board may not have restarted, which puts them in force"):
+                work.once(lambda driver: restart(driver, files.board))
+            context.refresh(link)
+    return {
+        "written": len(restore.written),
+        "deleted": len(restore.deleted),
+        "unchanged": len(wanted) - len(restore.written),
+        "restarted": request.restart,
+    }
+
+
+def _erase(context: JobContext, request: Request) -> Json:
+    link, display = find_board(context.site, request.display)
+    need_consent(link, ERASING)
+    with working_on(context, link, display) as work:
+        files = _Files(work, number_of(display))
+        with leaving(_UNCHANGED):
+            listed = files.identifiers()
+        work.expect(len(listed))
+        gone, tried = 0, -1
+
+        def delete_next(driver: MmibDriver) -> None:
+            nonlocal tried
+            again, tried, system = tried == gone, gone, FileSystem(driver, files.board)
+            # The first attempt may have deleted the block, and only its answer be lost.
+            if not again or len(system.identifiers()) == len(listed) - gone:
+                system.delete_first()
+
+        def state() -> str:
+            with suppress(LinkError):
+                left = files.identifiers()
+                return f"erased: {_listed(listed[: len(listed) - len(left)])}; left: {_listed(left)}"
+            unsure, left = listed[gone : gone + 1], listed[gone + 1 :]
+            return f"erased: {_listed(listed[:gone])}; perhaps erased: {_listed(unsure)}; left: {_listed(left)}"
+
+        with leaving(state):
+            for _ in listed:
+                work.retried(delete_next)
+                gone += 1
+                work.advance()
+            if files.identifiers():
+                raise Refused("the board has kept blocks")
+    return {"erased": len(listed)}
+
+
+def _repaired(files: FileSystem, driver: MmibDriver, identifier: int, blocks: list[Block]) -> bool:
+    """Tries for a while, as a plug may be put back."""
+    clock, tuning = driver.line.clock, driver.link.tuning
+    for _ in range(tuning.attempts):
+        again_at = clock.now() + tuning.timeout_s
+        try:
+            files.repair(identifier, _having(identifier, blocks))
+        except Refused:
+            continue
+        except LinkError:
+            clock.sleep(max(again_at - clock.now(), 0))
+        else:
+            return True
+    return False
+
+
+def _having(identifier: int, blocks: list[Block]) -> list[Block]:
+    return [block for block in blocks if block[0] == identifier]
+
+
+def _listed(identifiers: list[int]) -> str:
+    return ", ".join(f"{identifier:04X}" for identifier in identifiers) or "none"
+
+
+BACKUP, RESTORE, ERASE = Job(Request, _backup), Job(RestoreRequest, _restore), Job(Request, _erase, over_mqtt=False)
