@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
@@ -148,7 +148,7 @@ class Hub:
             worker.join(until)
 
     def _dispatch(self, ticket: Ticket, target: Target) -> None:
-        plans: dict[int, list[Step] | list[Mistake]] = {}
+        plans: dict[int, Sequence[Step | Mistake]] = {}
         tasks: dict[Worker, list[Task]] = {}
         invalid: dict[int, Outcome] = {}
         again = Changes()

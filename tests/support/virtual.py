@@ -10,7 +10,7 @@ from bridge.links.board import Listener
 from bridge.links.hub import Hub
 from bridge.model.commands import Command
 from bridge.settings import config_from
-from bridge.simulators import Wire, create
+from bridge.simulators import Emission, Wire, create
 from bridge.transports import TransportError
 
 
@@ -184,3 +184,24 @@ class VirtualLink(Listener):
             idle_steps = idle_steps + 1 if self.clock.time == before else 0
             assert idle_steps < 50_000, "the scheduler spins"
         return True
+
+
+def scripted(profile, *replies, **settings):
+    """A link whose next requests get these replies, whatever they ask. After them the simulator takes over again."""
+    link, waiting = VirtualLink(profile, **settings), list(replies)
+    answer = link.simulator.answer
+
+    def by_script(request, now, began=None):
+        return [Emission(now + 0.01, waiting.pop(0))] if waiting else answer(request, now, began)
+
+    link.simulator.answer = by_script
+    return link
+
+
+def failure(result):
+    """The error and the message of a result's first failed outcome."""
+    return next((outcome["error"], outcome["message"]) for outcome in result["outcomes"] if "error" in outcome)
+
+
+def values(result):
+    return [outcome.get("value") for outcome in result["outcomes"]]
