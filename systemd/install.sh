@@ -44,7 +44,7 @@ echo "Installing into $home ..."
 "$python" -m venv "$venv" || fail "No virtual environment could be made. On Debian: apt install python3-venv"
 # From a copy, as pip would leave root's build files in the checkout.
 cp -R "$checkout/pyproject.toml" "$checkout/README.md" "$checkout/bridge" "$source"
-"$venv/bin/python" -m pip install --quiet --disable-pip-version-check "$source" ||
+"$venv/bin/python" -m pip install --quiet --disable-pip-version-check --constraint "$checkout/constraints.txt" "$source" ||
     fail "pip failed, so nothing was changed."
 "$venv/bin/monitor2mqtt" --help >/dev/null || fail "The new version does not start, so nothing was changed."
 

@@ -6,7 +6,6 @@ import typer
 from bridge.cli.common import ConfigOption, JsonOption, load
 from bridge.model.errors import FileMistakes, UserError
 from bridge.model.site import Link
-from bridge.mqtt.client import tls_context
 from bridge.transports import endpoint_of
 
 
@@ -14,8 +13,6 @@ def check(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """List every mistake in the config. Touches neither broker nor monitor."""
     try:
         loaded = load(config, "warning")
-        if loaded.mqtt.tls:
-            tls_context(loaded.mqtt, loaded.mqtt.host or "")
     except UserError as error:
         if as_json:
             mistakes = error.mistakes if isinstance(error, FileMistakes) else [str(error)]

@@ -1,6 +1,6 @@
 import json
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +9,7 @@ import typer
 from bridge.cli.common import ConfigOption, JsonOption, load
 from bridge.diagnosis.checkup import Finding, check_broker, check_links
 from bridge.diagnosis.detect import PATIENCE_S
-from bridge.diagnosis.report import report_link, secrets_of, versions
+from bridge.diagnosis.report import report_link, report_through_bridge, versions
 from bridge.model.errors import UserError
 from bridge.service import logs
 
@@ -33,9 +33,8 @@ def doctor(
     lines: list[str] = []
     for item in _examine(config, target, report, patience_s):
         if isinstance(item, Finding):
-            findings.append(
-                Finding(item.subject, item.status, logs.mask(item.text), tuple(map(logs.mask, item.advice)))
-            )
+            # Advice names factory passwords, and a mask there would tell which of them is in use.
+            findings.append(replace(item, text=logs.mask(item.text)))
         else:
             lines.append(logs.mask(item))
         if not as_json:
@@ -57,7 +56,6 @@ def _examine(path: Path | None, target: str | None, report: bool, patience_s: fl
     except UserError as error:
         yield from (Finding("config", "failed", line) for line in str(error).splitlines())
         return
-    logs.hide(secrets_of(config))
     links = config.site.links
     if target is not None:
         links = {link.name: link for link, _ in config.site.target(target).members}
@@ -65,9 +63,10 @@ def _examine(path: Path | None, target: str | None, report: bool, patience_s: fl
     broker, bridge_online = check_broker(config.mqtt)
     yield broker
     yield from check_links(config, list(links.values()), through_bridge=bridge_online, patience_s=patience_s)
-    if report and bridge_online:
-        advice = "stop it (sudo systemctl stop monitor2mqtt), run this again, and start it afterwards"
-        yield Finding("report", "failed", "the running bridge holds the ports, so nothing was traced", (advice,))
-    elif report:
-        for link in links.values():
-            yield from report_link(link)
+    if not report:
+        return
+    if bridge_online:
+        advice = "for a trace, stop it (sudo systemctl stop monitor2mqtt) and run this again"
+        yield Finding("report", "warning", "the running bridge holds the ports, so only values follow", (advice,))
+    for link in links.values():
+        yield from report_through_bridge(config.mqtt, link) if bridge_online else report_link(link)

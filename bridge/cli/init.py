@@ -11,13 +11,12 @@ from bridge.diagnosis.detect import PATIENCE_S, assign_ids
 from bridge.diagnosis.draft import DraftLink
 from bridge.diagnosis.interview import broker_table, interview
 from bridge.diagnosis.probes import LoginNeeded
-from bridge.diagnosis.survey import Prober, spell_port, try_broker
+from bridge.diagnosis.survey import Prober, broker_settings, spell_port, try_broker
 from bridge.model.errors import UserError, quote, suggest
 from bridge.model.loader import shipped_profiles
 from bridge.service import logs
-from bridge.settings import SYSTEM_CONFIG, config_from, find_config
+from bridge.settings import SYSTEM_CONFIG, find_config
 from bridge.settings.names import name_mistake
-from bridge.settings.schema import ENV_PREFIX
 
 
 def _broker_option(text: str, metavar: str | None = None) -> Any:
@@ -74,7 +73,9 @@ def init(
     prober = Prober(patience_s, profile)
     if link:
         ports = _named_ports(link)
-        _check_broker(mqtt, path.parent, connect=test_broker)
+        settings = broker_settings(mqtt, path.parent)
+        if test_broker:
+            try_broker(settings)
         login = _table(username=link_username, password_file=link_password_file)
         links = [_probe(name, port, prober, login, number=number) for name, port in ports.items()]
     else:
@@ -99,15 +100,6 @@ def _named_ports(options: list[str]) -> dict[str, str]:
             raise UserError(f"--link {quote(name)}: {mistake}")
         ports[name] = spell_port(port)
     return ports
-
-
-def _check_broker(mqtt: dict[str, Any], folder: Path, *, connect: bool) -> None:
-    # A password from the environment serves for the test, and stays out of the file.
-    if (password := os.environ.get(f"{ENV_PREFIX}MQTT__PASSWORD")) and "password_file" not in mqtt:
-        mqtt = mqtt | {"password": password}
-    config_from({"mqtt": mqtt}, folder)
-    if connect:
-        print(f"Connected to the broker at {try_broker(mqtt, folder)}.")
 
 
 def _probe(name: str, port: str, prober: Prober, login: dict[str, str], *, number: bool) -> DraftLink:

@@ -8,11 +8,12 @@ from typing import Literal
 
 from bridge.diagnosis.advice import silence_advice
 from bridge.diagnosis.broker import visit_broker
-from bridge.diagnosis.detect import Detected, detect
+from bridge.diagnosis.detect import Detected, detect, identify
 from bridge.diagnosis.lines import failure_of, impatient, line_to
 from bridge.diagnosis.ports import holder_advice, opening_advice, stable_name
 from bridge.model.commands import Command
 from bridge.model.errors import UserError
+from bridge.model.loader import shipped_profiles
 from bridge.model.site import Display, Link
 from bridge.mqtt.client import BrokerError
 from bridge.mqtt.remote import Remote
@@ -25,8 +26,6 @@ Status = Literal["ok", "warning", "failed"]
 
 _AT_ONCE = 16
 _GIVE_UP_AFTER = 3
-# The protocols whose monitors can be counted.
-_COUNTABLE = ("sharp", "mmib")
 
 
 @dataclass(frozen=True)
@@ -83,17 +82,27 @@ def check_link(link: Link, patience_s: float) -> list[Finding]:
                 break
     if not answered and all(map(_unheard, failures.values())):
         return [_silent(link, next(iter(failures.values())), _survey(link, patience_s))]
-    findings = [_answering(link, len(answered))] if answered else []
-    countable = link.profile.protocol in _COUNTABLE and (len(link.displays) > 1 or link.profile.protocol == "mmib")
-    found = _survey(link, patience_s) if countable or any(map(_unheard, failures.values())) else None
-    if found and found.needs_ids:
+    found = identify(link, patience_s)
+    if found and found.needs_ids and len(link.displays) > 1:
         text = f"the monitors cannot be told apart: found {found}"
         return [Finding(link.name, "warning", text, ("give each its own ID in its menu, or let `init` number them",))]
-    findings += [_failed_display(link, name, error, found) for name, error in failures.items()]
-    if found and not failures and len(found.answer.ids) > len(link.displays):
+    findings = [_answering(link, len(answered))] if answered else []
+    findings += [_failed_display(name, error, found) for name, error in failures.items()]
+    if found and _is_other_family(link, found):
+        advice = f'set profile = "{found.answer.profile}" in [links.{link.name}]'
+        findings.append(Finding(link.name, "warning", f"probing finds {found}", (advice,)))
+    elif found and not failures and len(found.answer.ids) > len(link.displays):
         text = f"the config has {len(link.displays)}, but there are {found}"
         findings.append(Finding(link.name, "warning", text, ("add the others to displays",)))
     return findings
+
+
+def _is_other_family(link: Link, found: Detected) -> bool:
+    """A Sharp whose model is unknown is found as sharp-pn, though its levels may run to 100."""
+    family = link.profile.family
+    if family not in shipped_profiles():
+        return found.link.profile.protocol != link.profile.protocol
+    return found.answer.profile not in (family, family.removesuffix("-100"))
 
 
 def _ask_bridge(settings: MqttSettings, link: Link) -> list[Finding] | None:
@@ -160,7 +169,7 @@ def _silent(link: Link, error: LinkError, found: Detected | None) -> Finding:
 def _corrections(link: Link, found: Detected) -> list[str]:
     """What the config has otherwise than what was found."""
     answer, settings = found.answer, []
-    same_family = answer.profile.removesuffix("-100") == link.profile.family.removesuffix("-100")
+    same_family = not _is_other_family(link, found)
     if not same_family:
         settings.append(f'profile = "{answer.profile}"')
     if found.baudrate not in (None, link.tuning.baudrate):
@@ -174,11 +183,9 @@ def _corrections(link: Link, found: Detected) -> list[str]:
     return [answer.remark or "the line may be unreliable, or timeout_s too short"]
 
 
-def _failed_display(link: Link, name: str, error: LinkError, found: Detected | None) -> Finding:
+def _failed_display(name: str, error: LinkError, found: Detected | None) -> Finding:
     if not _unheard(error):
-        advice = [
-            "change that in the monitor's menu" if "menu" in str(error) else "switch it on by hand, and try again"
-        ]
+        advice = ["change that in the menu" if "menu" in str(error) else "switch it on by hand, and try again"]
     else:
         advice = [f"check its ID: probing finds {found}"] if found else []
         advice.append("check its mains, and the cable that leads to it")

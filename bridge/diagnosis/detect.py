@@ -1,6 +1,7 @@
 """Working out what is on a port: the family, the baud rate and the monitors."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from bridge.diagnosis import probes
@@ -33,6 +34,12 @@ _TCP: tuple[tuple[str, probes.Probe], ...] = (
     ("mmib", probes.probe_mmib),
     ("sony-fwd", probes.probe_by_driver),
 )
+_BY_PROTOCOL: dict[str, probes.Probe] = {
+    "sharp": probes.probe_sharp,
+    "sony": probes.probe_sony,
+    "qbtm": probes.probe_qbtm,
+    "mmib": probes.probe_mmib,
+}
 
 
 class PortUnusable(UserError):
@@ -55,13 +62,21 @@ class Detected:
         ids = self.answer.ids
         return len(ids) > 1 and (None in ids or len(set(ids)) < len(ids))
 
+    def port_for(self, profile: str) -> str:
+        """With the TCP port spelled out, if this profile would otherwise go to another."""
+        port, endpoint = self.link.port, endpoint_of(self.link)
+        usual = load_profile(profile).addressing.tcp_port
+        return port if _is_complete(port) or endpoint.port == usual else f"tcp://{endpoint}"
+
     def __str__(self) -> str:
         answer = self.answer
         text = f"{len(answer.ids)} {answer.profile} monitor{'s' * (len(answer.ids) > 1)}"
         text += f" ({answer.model})" if answer.model else ""
         text += f" at {self.baudrate} baud" if self.baudrate else ""
         if any(id_ is not None for id_ in answer.ids):
-            text += f", ID {', '.join('none' if id_ is None else str(id_) for id_ in answer.ids)}"
+            text += f", ID {', '.join(str('none' if id_ is None else id_) for id_ in answer.ids)}"
+        elif self.needs_ids:
+            text += ", without IDs"
         return text
 
 
@@ -79,7 +94,7 @@ def detect(
 
     Raises `PortUnusable` and `LoginNeeded`.
     """
-    unusable: dict[Endpoint, str] = {}
+    unusable: dict[Endpoint, Unreachable] = {}
     opened = False
     for link, probe in sorted(_candidates(port, protocol), key=lambda each: not _resembles(each[0], expected)):
         link = replace(tuned(link, timeout_s=patience_s), username=username, password=password)
@@ -87,6 +102,9 @@ def detect(
         where = f"on port {endpoint.port}" if endpoint.kind == "tcp" else f"at {link.tuning.baudrate} baud"
         if endpoint in unusable:
             continue
+        presumed = protocol or _resembles(link, expected) or endpoint.port == link.profile.addressing.tcp_port
+        if presumed and probe is probes.probe_qbtm:
+            probe = probes.probe_qbtm_fully
         on_try(f"{link.profile.title} {where}")
         try:
             with line_to(link) as line:
@@ -94,13 +112,25 @@ def detect(
                     return Detected(link, answer)
         except Unreachable as error:
             if not error.transient:
-                unusable[endpoint] = "; ".join([str(error), *opening_advice(endpoint, error)])
+                unusable[endpoint] = error
                 continue
         except LinkError:
             pass
         opened = True
     if unusable and not opened:
-        raise PortUnusable(next(iter(unusable.values())))
+        (endpoint, cause), *others = unusable.items()
+        rest = f" (nor to port {', '.join(str(other.port) for other, _ in others)})" if others else ""
+        raise PortUnusable("\n  - ".join([f"{cause}{rest}", *opening_advice(endpoint, cause)]))
+    return None
+
+
+def identify(link: Link, patience_s: float) -> Detected | None:
+    """What is on a link whose line settings are known to work. Only its own protocol is spoken."""
+    link = tuned(link, timeout_s=patience_s)
+    probe = _BY_PROTOCOL.get(link.profile.protocol)
+    with suppress(LinkError, UserError), line_to(link) as line:
+        if probe and (answer := probe(link, line)):
+            return Detected(link, answer)
     return None
 
 
@@ -122,9 +152,13 @@ def _resembles(link: Link, other: Link | None) -> bool:
     return endpoint_of(link).kind == "tcp" or link.tuning.baudrate == other.tuning.baudrate
 
 
+def _is_complete(port: str) -> bool:
+    """False if the TCP port is left to the profile."""
+    return parse_port(port, 1) == parse_port(port, 2)
+
+
 def _candidates(port: str, protocol: str | None) -> Iterator[tuple[Link, probes.Probe]]:
-    # Two defaults give one endpoint only if the port names its own number.
-    endpoint, numbered = parse_port(port, 1), parse_port(port, 1) == parse_port(port, 2)
+    endpoint, numbered = parse_port(port, 1), _is_complete(port)
     if endpoint.kind != "tcp":
         tries = [(load_profile(name), baudrate, probe) for name, baudrate, probe in _SERIAL]
     else:

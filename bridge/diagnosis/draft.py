@@ -40,6 +40,10 @@ class DraftLink:
     """None for a monitor that did not answer."""
     login: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def full_port(self) -> str:
+        return self.detected.port_for(self.profile) if self.detected else self.port
+
     def displays(self) -> dict[str, int | None]:
         """Their names and IDs; empty for one display at the default address."""
         if self.detected is None:
@@ -72,7 +76,12 @@ def site_of(links: list[DraftLink]) -> Site:
         if link.name in tables:
             raise FileMistakes("config", [f"links.{link.name}: the name {link.name!r} is already used"])
         displays = {name: {"id": id_} for name, id_ in link.displays().items()}
-        tables[link.name] = {"profile": link.profile, "port": link.port, "displays": displays or None, **link.login}
+        tables[link.name] = {
+            "profile": link.profile,
+            "port": link.full_port,
+            "displays": displays or None,
+            **link.login,
+        }
     return config_from({"links": tables}).site
 
 
@@ -107,7 +116,7 @@ def write(path: Path, text: str, *, replace: bool) -> Path | None:
 def _link(link: DraftLink) -> str:
     found, tuning = link.detected, load_profile(link.profile).tuning
     lines = [f"# Found {found}." if found else "# Nothing answered here yet.", f"[links.{link.name}]"]
-    lines += _assignments({"profile": link.profile, "port": link.port})
+    lines += _assignments({"profile": link.profile, "port": link.full_port})
     if found and found.baudrate:
         lines.append(f"baudrate = {found.baudrate}")
     elif not found and link.port.startswith(("/", "rfc2217:")):

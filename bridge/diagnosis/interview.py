@@ -11,9 +11,9 @@ from bridge.diagnosis.detect import Detected, PortUnusable, assign_ids
 from bridge.diagnosis.draft import DraftLink, site_of
 from bridge.diagnosis.ports import serial_ports
 from bridge.diagnosis.probes import LoginNeeded
-from bridge.diagnosis.survey import NothingAnswers, Prober, look_around, spell_port, try_broker
+from bridge.diagnosis.survey import NothingAnswers, Prober, broker_settings, look_around, spell_port, try_broker
 from bridge.model.errors import FileMistakes, UserError, quote, suggest
-from bridge.model.loader import shipped_profiles
+from bridge.model.loader import load_profile, shipped_profiles
 from bridge.mqtt.brokers import Broker
 from bridge.protocols.qbtm.search import Found
 from bridge.settings.schema import MQTT_TLS_PORT
@@ -34,7 +34,7 @@ def _ask_broker(given: Table, brokers: list[Broker], folder: Path) -> Table:
     mqtt = given if "host" in given else _pick_broker(brokers) | given
     while True:
         try:
-            print(f"Connected to the broker at {try_broker(mqtt, folder)}.")
+            try_broker(broker_settings(mqtt, folder))
             return mqtt
         except LoginRefused:
             if "username" in mqtt:
@@ -64,7 +64,7 @@ def _pick_broker(brokers: list[Broker]) -> Table:
         answer = _ask("Number, or HOST[:PORT]", "1") if brokers else _ask("Broker's HOST[:PORT]", "localhost")
         if answer.isdecimal():
             if broker := dict(enumerate(brokers, 1)).get(int(answer[:9])):
-                # A certificate is made out to the name. Otherwise the address is safer: not all machines resolve .local.
+                # A certificate is made out to the name. Otherwise the address serves better: .local may not resolve.
                 host = broker.hostname if broker.tls else broker.address
                 return {"host": host, "port": broker.port} | ({"tls": True} if broker.tls else {})
             print(f"There is no number {answer}.")
@@ -85,7 +85,9 @@ def broker_table(address: str) -> Table:
 def _ask_links(monitors: list[Found], prober: Prober) -> list[DraftLink]:
     offered = {port.path: str(port) for port in serial_ports()}
     for monitor in monitors:
-        offered[f"tcp://{monitor.address}:5009"] = f"QBTM monitor {monitor.name!r} at {monitor.address}"
+        offered[f"tcp://{monitor.address}:{load_profile('qbtm').addressing.tcp_port}"] = (
+            f"QBTM monitor {monitor.name!r} at {monitor.address}"
+        )
     links: list[DraftLink] = []
     while True:
         print("\nMore monitors" if links else "\nThe monitors (switch them on first)")

@@ -26,7 +26,6 @@ _SHARP_100 = re.compile(r"PN-(L862|LA\d|ME\d|E\d\d9)")
 _SONY_POWER, _SONY_MODEL = b"\x00\x00", b"\x30\x00"
 # The length byte counts the checksum, if there is one.
 _SONY_POWER_REPLY = re.compile(rb"\x70\x00(\x01[\x00\x01]|\x02\x00\x72|\x02\x01\x73)")
-_QBTM_USUAL_IDS = range(16)
 
 
 class LoginNeeded(UserError):
@@ -40,6 +39,9 @@ class Answer:
     """Each monitor's ID, in cable order; None if it has none."""
     model: str = ""
     remark: str = ""
+
+
+Probe = Callable[[Link, Line], Answer | None]
 
 
 def probe_sharp(link: Link, line: Line) -> Answer | None:
@@ -91,41 +93,36 @@ def probe_mmib(link: Link, line: Line) -> Answer | None:
     return Answer("mmib", tuple(range(1, twice(driver.ping) + 1)))
 
 
-def probe_qbtm(link: Link, line: Line) -> Answer | None:
+def probe_qbtm(link: Link, line: Line, ids: range = range(16)) -> Answer | None:
     """There is no roll call, so IDs are asked in turn. A reply names its monitor, so none need be waited for."""
     code = int(driver_for(link, line).probe.code, 16)
-    lowest, highest = link.profile.addressing.ids or (0, 0)
-    every_id = range(lowest, highest + 1)
     found: set[int] = set()
 
     def take(buffer: bytearray) -> None:
         while body := qbtm.take_reply(buffer):
-            found.update(id_ for id_ in set(body) if id_ in every_id and qbtm.readings(body, id_, code))
+            found.update(id_ for id_ in set(body) if id_ in ids and qbtm.readings(body, id_, code))
 
-    # Only on the family's own port: an ID may be the byte that begins another family's command.
-    own_port = line.endpoint.port == link.profile.addressing.tcp_port
     line.open()
-    for ids in (_QBTM_USUAL_IDS, every_id if own_port else ()):
-        for id_ in ids:
-            line.write(qbtm.get_frame(id_, code))
-            line.listen(take, link.tuning.gap_s)
-        line.listen(take, link.tuning.timeout_s)
-        if found:
-            return Answer("qbtm", tuple(sorted(found)))
-    return None
+    for id_ in ids:
+        line.write(qbtm.get_frame(id_, code))
+        line.listen(take, link.tuning.gap_s)
+    line.listen(take, link.tuning.timeout_s)
+    return Answer("qbtm", tuple(sorted(found))) if found else None
+
+
+def probe_qbtm_fully(link: Link, line: Line) -> Answer | None:
+    """Only for a line that is taken to be QBTM: a high ID may be the byte that begins another family's command."""
+    return probe_qbtm(link, line) or probe_qbtm(link, line, range(16, 255))
 
 
 def probe_by_driver(link: Link, line: Line) -> Answer | None:
     """For a profile that has no probe of its own: whether its driver gets an answer."""
     driver, address = driver_for(link, line), link.profile.addressing.default_id
     try:
-        driver.read(driver.probe, address)
+        twice(lambda: driver.read(driver.probe, address))
     except Refused as refusal:
         return Answer(link.profile.name, (address,), remark=str(refusal))
     return Answer(link.profile.name, (address,))
-
-
-Probe = Callable[[Link, Line], Answer | None]
 
 
 def _log_in_on_connect(link: Link, line: Line) -> None:

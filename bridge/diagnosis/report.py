@@ -2,27 +2,24 @@
 
 import platform
 from collections.abc import Iterator
+from contextlib import closing
 from importlib.metadata import version
 
 from bridge import __version__
 from bridge.diagnosis.lines import failure_of, impatient, line_to
+from bridge.model.commands import Command
+from bridge.model.errors import UserError
 from bridge.model.parameter import Parameter, Raw
 from bridge.model.site import Display, Link
 from bridge.model.values import UnknownCode, decode, payload
+from bridge.mqtt.remote import Remote
 from bridge.protocols import driver_for
 from bridge.protocols.driver import Driver
 from bridge.protocols.errors import LinkError, Refused, Unaddressable
 from bridge.protocols.line import show
-from bridge.settings import Config
+from bridge.settings import MqttSettings
 
 _LIBRARIES = ("paho-mqtt", "pyserial", "pydantic")
-# A Sony's community is all that guards its LAN port.
-_SECRET_SWITCHES = ("community",)
-
-
-def secrets_of(config: Config) -> list[str]:
-    switches = (link.dialect.get(key) for link in config.site.links.values() for key in _SECRET_SWITCHES)
-    return [*config.secrets, *(str(value) for value in switches if value)]
 
 
 def versions() -> str:
@@ -32,8 +29,7 @@ def versions() -> str:
 
 def report_link(link: Link) -> Iterator[str]:
     """Lines of text, as they come. It only reads."""
-    yield f"== link {link.name}: {link.profile.name} on {link.port}"
-    yield " ".join(f"{key}={value}" for key, value in (link.tuning.model_dump() | link.dialect).items())
+    yield from _heading(link)
     trace: list[str] = []
     with line_to(impatient(link)) as line:
         began = line.clock.now()
@@ -45,6 +41,26 @@ def report_link(link: Link) -> Iterator[str]:
                 trace.clear()
                 yield text
     yield from trace
+
+
+def report_through_bridge(settings: MqttSettings, link: Link) -> Iterator[str]:
+    """The running bridge gives values, and not the bytes that carried them."""
+    yield from _heading(link)
+    try:
+        with closing(Remote(settings)) as bridge:
+            result = bridge.command(Command(link.name, "get", {}))
+    except UserError as error:
+        result = {"message": str(error)}
+    if "message" in result:
+        yield f"given up: {result['message']}"
+    for each in result.get("outcomes", []):
+        answer = payload(each["value"]) if "value" in each else f"{each['error']}: {each['message']}"
+        yield f"{each['display']}/{each['parameter']}: {answer}"
+
+
+def _heading(link: Link) -> Iterator[str]:
+    yield f"== link {link.name}: {link.profile.name} on {link.port}"
+    yield " ".join(f"{key}={value}" for key, value in (link.tuning.model_dump() | link.dialect).items())
 
 
 def _report_display(driver: Driver, display: Display) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """The steps of `init` that ask nothing: looking around, trying a broker, and probing a port."""
 
-import sys
+import os
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,7 +16,8 @@ from bridge.model.loader import load_profile
 from bridge.mqtt.brokers import Broker, find_brokers
 from bridge.mqtt.client import BrokerError
 from bridge.protocols.qbtm.search import Found, search
-from bridge.settings import config_from
+from bridge.settings import MqttSettings, config_from
+from bridge.settings.schema import ENV_PREFIX
 from bridge.transports import parse_port
 
 
@@ -37,13 +38,18 @@ def look_around() -> tuple[list[Broker], list[Found]]:
     return brokers, monitors
 
 
-def try_broker(mqtt: dict[str, Any], folder: Path) -> str:
-    """Logs in with this [mqtt] table, and gives the broker's address."""
-    settings = config_from({"mqtt": mqtt}, folder).mqtt
+def broker_settings(mqtt: dict[str, Any], folder: Path) -> MqttSettings:
+    """What this [mqtt] table makes. A password from the environment serves for the test, and stays out of the file."""
+    if "username" in mqtt and "password_file" not in mqtt:
+        mqtt = {"password": os.environ.get(f"{ENV_PREFIX}MQTT__PASSWORD") or None} | mqtt
+    return config_from({"mqtt": mqtt}, folder).mqtt
+
+
+def try_broker(settings: MqttSettings) -> None:
     visit = visit_broker(settings)
     if not visit.carries_messages:
         raise BrokerError(f"the broker takes the login, but its ACL passes no message under {settings.base_topic}/")
-    return visit.address
+    print(f"Connected to the broker at {visit.address}.")
 
 
 def spell_port(given: str) -> str:
@@ -71,7 +77,7 @@ class Prober:
             username=username,
             password=password,
             patience_s=self.patience_s,
-            on_try=lambda what: print(f"  trying {what}", file=sys.stderr),
+            on_try=lambda what: print(f"  trying {what}", flush=True),
         )
         if found is None:
             endpoint = parse_port(port, 1)
@@ -81,4 +87,6 @@ class Prober:
         print(f"Found {found}.")
         if found.answer.remark:
             print(f"It says {found.answer.remark}.")
+        if self.profile not in (None, found.answer.profile):
+            print(f"The config gets {self.profile}, as --profile says; {found.answer.profile} may fit better.")
         return found

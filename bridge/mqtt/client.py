@@ -4,7 +4,7 @@ import errno
 import logging
 import socket
 import ssl
-from typing import Any, NoReturn
+from typing import Any
 
 from paho.mqtt.client import Client, MQTTv311
 from paho.mqtt.enums import CallbackAPIVersion
@@ -13,6 +13,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from bridge.model.errors import UserError
 from bridge.mqtt.brokers import Broker, find_brokers
 from bridge.settings import MqttSettings
+from bridge.settings.certificates import load_certificates
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +45,7 @@ def open_client(
     if settings.username:
         client.username_pw_set(settings.username, settings.password or None)
     if settings.tls:
-        client.tls_set_context(tls_context(settings, certified_name))
+        client.tls_set_context(_tls_context(settings, certified_name))
     try:
         client.connect(host, port, keepalive_s)
     except (OSError, ValueError) as error:
@@ -107,27 +108,15 @@ class _Context(ssl.SSLContext):
         return super().wrap_socket(sock, *args, **options)
 
 
-def tls_context(settings: MqttSettings, certified_name: str) -> ssl.SSLContext:
+def _tls_context(settings: MqttSettings, certified_name: str) -> ssl.SSLContext:
     context = _Context(ssl.PROTOCOL_TLS_CLIENT)
     context.certified_name = certified_name
-    try:
-        if settings.ca_file:
-            context.load_verify_locations(settings.ca_file)
-        else:
-            context.load_default_certs()
-    except OSError:
-        raise BrokerError(f"mqtt.ca_file: {settings.ca_file} is not a readable certificate in PEM format") from None
-    try:
-        if settings.cert_file:
-            context.load_cert_chain(settings.cert_file, settings.key_file, password=_no_passphrase)
-    except OSError:
-        raise BrokerError("mqtt.cert_file and mqtt.key_file are not a certificate and its key in PEM format") from None
+    if not settings.ca_file:
+        context.load_default_certs()
+    # Read for each connection, so that a renewed certificate needs no restart.
+    for key, mistake in load_certificates(context, settings).items():
+        raise BrokerError(f"mqtt.{key}: {mistake}")
     return context
-
-
-def _no_passphrase() -> NoReturn:
-    """OpenSSL would otherwise ask on the terminal."""
-    raise BrokerError("mqtt.key_file has a passphrase; make a copy without one: openssl pkey -in OLD -out NEW")
 
 
 def _send_at_once(_client: Client, _userdata: object, channel: Any) -> None:

@@ -75,7 +75,8 @@ def load_config(path: Path | None) -> Config:
     if not data.get("links"):
         mistakes.add(("links",), "there is none; add a table such as [links.lobby] with a profile and a port")
     overlay_environment(data, mistakes)
-    return _build(data, path, path.absolute().parent, systemd_credential(), mistakes)
+    credential = systemd_credential(for_service=path.absolute() == SYSTEM_CONFIG)
+    return _build(data, path, path.absolute().parent, credential, mistakes)
 
 
 def config_from(data: dict[str, Any], folder: Path = Path()) -> Config:
@@ -105,5 +106,7 @@ def _build(
     site = SiteBuilder(folder, mistakes).build(settings)
     if lines := mistakes.lines():
         raise FileMistakes(path or "config", lines)
-    passwords = (mqtt.password, *(link.password for link in site.links.values()))
+    passwords = [mqtt.password, *(link.password for link in site.links.values())]
+    # A Sony's community is all that guards its LAN port.
+    passwords += [link.dialect.get("community") for link in site.links.values()]
     return Config(path, mqtt, settings.homeassistant, site, tuple(dict.fromkeys(filter(None, passwords))))

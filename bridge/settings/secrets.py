@@ -1,22 +1,26 @@
 """Passwords and certificates, from the files that the config names."""
 
 import os
+import ssl
 from pathlib import Path
 from typing import TypeVar
 
 from bridge.model.errors import FileMistakes
 from bridge.model.files import read_text
+from bridge.settings.certificates import load_certificates
 from bridge.settings.mistakes import Key, Mistakes
 from bridge.settings.schema import Login, MqttSettings
 
 CREDENTIAL = "mqtt_password"
+CREDENTIAL_STORE = Path("/etc/credstore")
 _MAX_PASSWORD_BYTES = 4096
 
 L = TypeVar("L", bound=Login)
 
 
-def systemd_credential() -> Path | None:
-    folder = os.environ.get("CREDENTIALS_DIRECTORY")
+def systemd_credential(*, for_service: bool) -> Path | None:
+    """A command that is run by hand on the service's config looks where systemd would."""
+    folder = os.environ.get("CREDENTIALS_DIRECTORY") or (CREDENTIAL_STORE if for_service else None)
     return Path(folder, CREDENTIAL) if folder and os.path.isfile(Path(folder, CREDENTIAL)) else None  # noqa: PTH113
 
 
@@ -54,6 +58,10 @@ def complete_mqtt(mqtt: MqttSettings, folder: Path, credential: Path | None, mis
             "is missing, and any machine can claim to be the broker by mDNS, so the password is not sent; "
             "name the host, or set trust_discovered = true",
         )
+    return _with_certificates(mqtt, folder, mistakes)
+
+
+def _with_certificates(mqtt: MqttSettings, folder: Path, mistakes: Mistakes) -> MqttSettings:
     files = {name: path for name in ("ca_file", "cert_file", "key_file") if (path := getattr(mqtt, name))}
     for name, path in files.items():
         try:
@@ -64,7 +72,11 @@ def complete_mqtt(mqtt: MqttSettings, folder: Path, credential: Path | None, mis
         mistakes.add(("mqtt", "cert_file"), "is missing, and key_file is of no use without it")
     elif files and not mqtt.tls:
         mistakes.add(("mqtt", "tls"), f"is false, so {' and '.join(files)} would be ignored; remove one or the other")
-    return mqtt.model_copy(update={name: _locate(path, folder) for name, path in files.items()})
+    mqtt = mqtt.model_copy(update={name: _locate(path, folder) for name, path in files.items()})
+    if files and mqtt.tls and not any(mistakes.at(("mqtt", name)) for name in files):
+        for name, mistake in load_certificates(ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT), mqtt).items():
+            mistakes.add(("mqtt", name), mistake)
+    return mqtt
 
 
 def _locate(path: Path, folder: Path) -> Path:

@@ -51,9 +51,10 @@ def test_the_journal_gets_a_priority_on_each_line_and_no_time(monkeypatch, capfd
     assert capfd.readouterr().err == "<4>one\n<4>two\n"
 
 
-def test_a_secret_is_masked_in_every_form(monkeypatch, capfd):
+def test_a_secret_is_masked_in_every_form(monkeypatch, capfd, bugs):
     monkeypatch.setenv("JOURNAL_STREAM", "0:0")
     logs.set_up("DEBUG")
     logs.hide(["pä\\ss", "7"])
     log.debug("%s %r %s 7 1775", "pä\\ss", "pä\\ss".encode(), "pä\\ss".encode().hex(" "), exc_info=OSError("pä\\ss"))
     assert capfd.readouterr().err.endswith(" DEBUG   *** b'***' *** *** 1775\nOSError: ***\n")
+    bugs.clear()

@@ -70,10 +70,8 @@ def test_a_profile_beside_the_config_is_compared_by_content(load, tmp_path):
     assert load(text).site.links["a"] != first
 
 
-def test_a_ca_file_implies_tls_and_its_port(tmp_path):
-    (tmp_path / "ca.pem").touch()
-    mqtt = config_from({"mqtt": {"ca_file": "ca.pem"}}, tmp_path).mqtt
-    assert (mqtt.tls, mqtt.port, mqtt.ca_file) == (True, 8883, tmp_path / "ca.pem")
+def test_tls_implies_its_port():
+    assert config_from({"mqtt": {"tls": True}}).mqtt.port == 8883
     assert config_from({"mqtt": {"tls": True, "port": 1883}}).mqtt.port == 1883
 
 

@@ -57,6 +57,14 @@ def test_the_systemd_credential_serves_when_no_password_is_given(load, tmp_path,
     assert load(LOGIN + 'password = "from the file"').mqtt.password == "from the file"
 
 
+def test_a_command_on_the_service_s_config_finds_the_credential_too(load, tmp_path, monkeypatch):
+    monkeypatch.setattr("bridge.settings.secrets.CREDENTIAL_STORE", tmp_path)
+    (tmp_path / "mqtt_password").write_text("from the store\n")
+    assert load(LOGIN).mqtt.password is None
+    monkeypatch.setattr("bridge.settings.config.SYSTEM_CONFIG", tmp_path / "config.toml")
+    assert load(LOGIN).mqtt.password == "from the store"
+
+
 def test_a_password_needs_a_named_broker_or_consent(load, mistakes):
     text = LINK + '[mqtt]\nusername = "me"\npassword = "hunter2"\n'
     assert "trust_discovered = true" in mistakes(text)[0]

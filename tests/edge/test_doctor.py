@@ -1,0 +1,164 @@
+import errno
+import grp
+import json
+import os
+import subprocess
+
+import pytest
+import serial
+
+from bridge.model.loader import load_profile
+from bridge.simulators import NAMES, create
+from tests.support.bridges import QUICK, cli
+from tests.support.brokers import free_port
+
+SERIAL, LAN = "/dev/ttyS9", "192.0.2.20:4001"
+ON_SERIAL = [name for name in NAMES if name != "qbtm"]
+
+
+@pytest.fixture
+def doctor(configure):
+    """Runs `doctor` on one link, `tv`."""
+
+    def run(profile, *flags, port=SERIAL, **settings):
+        port = port if "/" in port else f"tcp://{port}"
+        return cli("doctor", *flags, "--config", configure({"tv": {"profile": profile, "port": port} | settings}))
+
+    return run
+
+
+def expect(ran, status, *texts):
+    assert ran.status == status, ran.out
+    for text in texts:
+        assert text in ran.out
+
+
+@pytest.mark.parametrize("profile", NAMES)
+def test_a_report_has_every_parameter_with_its_bytes_and_changes_nothing(bench, doctor, profile):
+    where = LAN if profile == "qbtm" else SERIAL
+    monitor = bench.attach(where, profile, baudrate=9600).monitors[0]
+    before = dict(monitor.values)
+    ran = doctor(profile, "--report", port=where)
+    readable = [each for each in load_profile(profile).harmless.parameters.values() if each.readable]
+    expect(ran, 0, "tv: the monitor answers", " > ", " < ", *(f"\n{each.name} [{each.code}]: " for each in readable))
+    assert (monitor.values, monitor.presses) == (before, [])
+    assert "warning" not in ran.out.partition("== link")[0]
+
+
+@pytest.mark.parametrize("profile", ON_SERIAL)
+def test_a_wrong_speed_is_put_right(bench, doctor, profile):
+    bench.attach(SERIAL, profile, baudrate=9600)
+    expect(doctor(profile, baudrate=19200), 1, "- set baudrate = 9600 in [links.tv]")
+
+
+@pytest.mark.parametrize(
+    ("simulator", "options", "link", "advice"),
+    [
+        ("sharp-pn", {"displays": 4}, {"profile": "sharp-pn", "displays": 4}, "set baudrate = 38400 in"),
+        ("sony-fwd", {}, {"profile": "sharp-pn"}, 'set profile = "sony-fwd" in'),
+        ("sony-bravia", {}, {"profile": "sony-pfm"}, 'set profile = "sony-bravia" in'),
+        ("mmib", {}, {"profile": "mmib", "parity": "none"}, 'set parity = "even" in'),
+        ("sharp-pn", {"displays": 2}, {"profile": "sharp-pn", "displays": 3, "baudrate": 38400}, "tv_3: no monitor"),
+        ("qbtm", {"ids": [77]}, {"profile": "qbtm", "port": LAN}, "finds 1 qbtm monitor, ID 77"),
+    ],
+)
+def test_a_config_that_does_not_fit_the_monitors(bench, doctor, simulator, options, link, advice):
+    bench.attach(link.get("port", SERIAL), simulator, **options)
+    expect(doctor(**link), 1, advice)
+
+
+def test_monitors_that_the_config_lacks_or_that_have_no_ids_are_a_warning(bench, doctor):
+    bench.attach(SERIAL, "mmib", 3)
+    expect(doctor("mmib", displays=2), 0, "warning tv: the config has 2, but there are 3 mmib monitors")
+    bench.attach(SERIAL, "sharp-pn", 2, ids=[0, 0], baudrate=9600)
+    expect(doctor("sharp-pn", displays=2), 0, "warning tv: the monitors cannot be told apart")
+
+
+@pytest.mark.parametrize(("real", "configured"), [("sony-bravia", "sony-fwd"), ("sharp-pn-100", "sharp-pn")])
+def test_a_relative_that_answers_all_the_same_is_a_warning(bench, doctor, real, configured):
+    bench.attach(SERIAL, real, baudrate=9600)
+    expect(doctor(configured), 0, f'set profile = "{real}"')
+
+
+def test_silence_gets_every_likely_cause(bench, doctor):
+    bench.attach(SERIAL, "sharp-pn", baudrate=9600).monitors[0].mains = False
+    expect(doctor("sharp-pn"), 1, "straight cable", "assigned to LAN", "low-power standby", "baud rate")
+    expect(doctor("sharp-aquos"), 1, "crossed")
+
+
+def test_control_assigned_to_the_other_port(bench, doctor):
+    bench.attach(SERIAL, "sharp-pn", baudrate=9600).monitors[0].unselected = True
+    expect(doctor("sharp-pn"), 1, "RS-232C/LAN SELECT")
+
+
+def test_a_wrong_login_does_not_give_the_password_away(bench, doctor):
+    bench.attach(LAN, "sharp-pn", login=("admin", "other"))
+    expect(doctor("sharp-pn", port=LAN, password="ADMIN"), 1, "refused the login", "empty, admin or ADMIN")
+
+
+def test_a_report_is_free_of_secrets(bench, doctor):
+    bench.attach(LAN, "sharp-pn", login=("operator", "hunter2"))
+    sharp = doctor("sharp-pn", "--report", port=LAN, username="operator", password="hunter2")
+    expect(sharp, 0, "Password:", "> VOLM????\\r\\n")
+    bench.attach(LAN, "sony-fwd", id_talk=True, community="Zq7x")
+    sony = doctor("sony-fwd", "--report", "--json", port=LAN, dialect={"community": "Zq7x", "id_talk": True})
+    expect(sony, 0, "> 02 10 *** 00 F1 00")
+    for secret in ("operator", "hunter2", "Zq7x", "5A 71 37 78"):
+        assert secret not in sharp.out + sharp.err + sony.out + sony.err
+
+
+def test_a_wrong_speed_on_a_real_port(rig, doctor):
+    port = rig.pty(create("sony-pfm"), check_baud=True)
+    expect(doctor("sony-pfm", port=port.url, baudrate=4800, timeout_s=0.05, gap_s=0), 1, "set baudrate = 9600")
+
+
+def test_the_program_that_holds_a_port_is_named(rig, doctor):
+    url = rig.pty(create("sony-pfm")).url
+    with serial.Serial(url, exclusive=True) as held, subprocess.Popen(["cat"], stdin=-1, pass_fds=[held.fd]) as holder:
+        expect(doctor("sony-pfm", port=url), 1, f"stop cat (process {holder.pid})")
+
+
+def test_a_port_that_is_barred_names_its_group(doctor, tmp_path, monkeypatch):
+    def barred(*_, **__):
+        raise serial.SerialException(errno.EACCES, "Permission denied")
+
+    (port := tmp_path / "ttyUSB0").touch()
+    # Root is never refused, and a port in root's group gets other advice.
+    monkeypatch.setattr(serial, "Serial", barred)
+    if os.geteuid() == 0:
+        os.chown(port, -1, 1)
+    expect(doctor("sony-pfm", port=str(port)), 1, "dialout", f"usermod -aG {grp.getgrgid(port.stat().st_gid).gr_name}")
+
+
+def test_a_port_that_is_not_there(doctor):
+    expect(doctor("sony-pfm", port="/dev/absent"), 1, "is the adapter plugged in?")
+    expect(doctor("qbtm", port=f"127.0.0.1:{free_port()}"), 1, "check the port number")
+
+
+def test_the_links_are_tried_without_a_broker(bench, configure):
+    bench.attach(SERIAL, "sony-pfm")
+    path = configure({"tv": {"profile": "sony-pfm", "port": SERIAL}}, mqtt={"port": free_port()})
+    result = json.loads(cli("doctor", "--json", "--config", path).out)
+    found = [(finding["subject"], finding["status"]) for finding in result["findings"]]
+    assert (result["status"], found) == ("error", [("config", "ok"), ("broker", "failed"), ("tv", "ok")])
+
+
+def test_a_running_bridge_is_asked_and_keeps_its_connection(rig, configure, serve):
+    port = rig.tcp(create("qbtm", latency_s=0))
+    serve(path := configure({"tv": {"profile": "qbtm", "port": port.url} | QUICK}))
+    expect(cli("doctor", "--report", "--config", path), 0, "tv: the monitor answers", "tv/volume: 15")
+    assert port.connections == 1
+
+
+def test_check_touches_nothing_and_all_commands_give_the_same_mistakes(rig, configure):
+    port = rig.tcp(create("qbtm"))
+    link = {"profile": "qbtm", "port": port.url}
+    expect(cli("check", "--config", configure({"tv": link}, mqtt={"port": free_port()})), 0, "link tv: qbtm on")
+    assert port.connections == 0
+    path = configure({"tv": link | {"pol_s": 1}, "again": link})
+    mistakes = json.loads(cli("check", "--json", "--config", path).out)["mistakes"]
+    assert len(mistakes) == 2
+    for command, status in {"check": 1, "doctor": 1, "run": os.EX_CONFIG}.items():
+        ran = cli(command, "--config", path)
+        assert ran.status == status
+        assert all(f"{path}: {mistake}" in ran.out + ran.err for mistake in mistakes)
