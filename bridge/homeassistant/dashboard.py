@@ -3,7 +3,7 @@
 from typing import Any
 
 from bridge.homeassistant.entities import KEYPAD, primary
-from bridge.homeassistant.naming import bridge_entity_id, devices, entity_id, is_display, is_link, title, words
+from bridge.homeassistant.naming import bridge_entity_id, devices, entity_id, is_link, title, words
 from bridge.model.parameter import Parameter
 from bridge.model.site import Link, Site, Target
 
@@ -23,7 +23,7 @@ _TILE_FEATURES: dict[str, Card] = {
 def dashboard(site: Site, base_topic: str) -> dict[str, Any]:
     """A whole dashboard, for Home Assistant's raw configuration editor. It uses only entities that start enabled."""
     sections = [_link_section(site, link, base_topic) for link in site.links.values()]
-    groups = [target for target in devices(site) if not is_display(target) and not is_link(target)]
+    groups = [target for target in devices(site) if not target.is_display and not is_link(target)]
     if cards := [card for group in groups for card in _controls(group, title(group))]:
         sections.insert(0, _section([_heading("Groups", "mdi:group"), *cards], len(cards)))
     bridge = {"type": "entity", "entity": bridge_entity_id("binary_sensor", base_topic, "connectivity")}

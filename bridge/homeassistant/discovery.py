@@ -1,22 +1,44 @@
 """Device discovery payloads: one for the bridge, and one for each display, chain and group."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Literal, NamedTuple
 
 from bridge import __version__
 from bridge.homeassistant.bridge_entities import bridge_components
 from bridge.homeassistant.entities import Component, component, primary
-from bridge.homeassistant.naming import BRIDGE, config_topic, entity_id, is_display, is_link, slug, title, unique_id
-from bridge.model.parameter import ON, POWER, Value
+from bridge.homeassistant.naming import BRIDGE, config_topic, entity_id, is_link, slug, title, unique_id
+from bridge.model.parameter import ON, POWER, Kind, Value
 from bridge.model.site import Site, Target
 from bridge.settings import HomeAssistantSettings
 
 Payload = dict[str, Any]
+Platform = Literal[Kind, "event"]
 
 _PRODUCT = "monitor2mqtt"
+ORIGIN = {"name": _PRODUCT, "sw_version": __version__}
+_WAKE = unique_id(POWER, "on")
 _DEVICE_KEYS = {"model": "model", "serial_number": "serial_number", "firmware": "sw_version"}
 DEVICE_FACTS = frozenset(_DEVICE_KEYS)
 """The parameters whose values are part of a display's payload."""
+
+
+class Entity(NamedTuple):
+    """How Home Assistant tells apart the components of one device."""
+
+    platform: Platform
+    key: str
+
+
+def target_entities(target: Target) -> Iterator[Entity]:
+    """Those of `device_config`, without the cost of a payload."""
+    yield from (Entity(parameter.kind, name) for name, parameter in target.parameters.items())
+    if _can_wake(target):
+        yield Entity("button", _WAKE)
+
+
+def bridge_entities(site: Site) -> Iterator[Entity]:
+    components = bridge_components(site, _PRODUCT, enable_all=False)
+    return (Entity(config["platform"], key) for key, config in components.items())
 
 
 def device_config(
@@ -33,8 +55,8 @@ def device_config(
         config["default_entity_id"] = entity_id(target, parameter)
         if name not in enabled:
             config["enabled_by_default"] = False
-    if POWER in components and components[POWER]["platform"] == "switch":
-        components[unique_id(POWER, "on")] = _wake_button(target, base_topic)
+    if _can_wake(target):
+        components[_WAKE] = _wake_button(target, base_topic)
     device = {"identifiers": [identifier], "via_device": unique_id(base_topic, BRIDGE)} | _describe(target, values)
     availability = [_bridge_availability(base_topic), {"topic": f"{topic}/availability"}]
     return config_topic(settings.discovery_prefix, base_topic, target.name), _payload(device, availability, components)
@@ -58,7 +80,7 @@ def _payload(device: Payload, availability: list[Payload], components: dict[str,
     # No `qos`: at QoS 1 a default Mosquitto drops the retained states beyond the first thousand.
     return {
         "device": device,
-        "origin": {"name": _PRODUCT, "sw_version": __version__},
+        "origin": ORIGIN,
         "availability": availability,
         "availability_mode": "all",
         "components": components,
@@ -67,6 +89,10 @@ def _payload(device: Payload, availability: list[Payload], components: dict[str,
 
 def _bridge_availability(base_topic: str) -> Payload:
     return {"topic": f"{base_topic}/{BRIDGE}/state"}
+
+
+def _can_wake(target: Target) -> bool:
+    return POWER in target.parameters and target.parameters[POWER].kind == "switch"
 
 
 def _wake_button(target: Target, base_topic: str) -> Component:
@@ -91,7 +117,7 @@ def _describe(target: Target, values: Mapping[str, Value | None]) -> dict[str, s
         "manufacturer": _shared(link.profile.manufacturer for link, _ in target.members),
         "suggested_area": _shared(display.area for _, display in target.members),
     }
-    if is_display(target):
+    if target.is_display:
         profile = target.members[0][0].profile
         facts |= {key: values.get(name) for name, key in _DEVICE_KEYS.items()}
         facts |= {"model_id": profile.name} if "model" in profile.parameters else {"model": profile.title}

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from bridge.homeassistant.naming import is_display
 from bridge.model.parameter import INPUT, POWER, Parameter
 from bridge.model.site import Target
 from bridge.model.values import UNKNOWN
@@ -30,7 +29,7 @@ def primary(target: Target) -> dict[str, Parameter]:
     parameters = target.parameters
     chosen = [each for each in parameters.values() if each.primary]
     chosen = chosen or [parameters[name] for name in BASICS if name in parameters]
-    if is_display(target):
+    if target.is_display:
         chosen += [parameters[name] for row in KEYPAD for name in row if name in parameters]
     else:
         # Temperatures and the like differ from monitor to monitor, so they would be unknown most of the time.

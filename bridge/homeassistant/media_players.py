@@ -3,7 +3,7 @@
 from typing import Any
 
 from bridge.homeassistant.entities import MUTE, VOLUME
-from bridge.homeassistant.naming import entity_id, is_display, title, unique_id
+from bridge.homeassistant.naming import entity_id, title, unique_id
 from bridge.model.parameter import INPUT, POWER
 from bridge.model.site import Site, Target
 
@@ -12,7 +12,7 @@ _KINDS = {POWER: "switch", INPUT: "select", VOLUME: "number", MUTE: "switch"}
 
 def media_players(site: Site, base_topic: str) -> dict[str, Any]:
     """A part of configuration.yaml."""
-    players = (_player(target, base_topic) for target in site.targets.values() if is_display(target))
+    players = (_player(target, base_topic) for target in site.targets.values() if target.is_display)
     return {"media_player": [player for player in players if player["commands"]]}
 
 

@@ -40,16 +40,12 @@ def words(name: str) -> str:
 
 
 def title(target: Target) -> str:
-    label = target.members[0][1].label if is_display(target) else None
+    label = target.members[0][1].label if target.is_display else None
     return label or words(target.name)
 
 
-def is_display(target: Target) -> bool:
-    return len(target.members) == 1 and target.members[0][1].name == target.name
-
-
 def is_link(target: Target) -> bool:
-    return target.members[0][0].name == target.name and not is_display(target)
+    return target.members[0][0].name == target.name and not target.is_display
 
 
 def devices(site: Site) -> list[Target]:

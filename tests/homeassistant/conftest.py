@@ -4,6 +4,7 @@ import jinja2
 import pytest
 
 from bridge.settings import config_from
+from tests.homeassistant.scenes import Scene
 
 AWKWARD = "{{ 7 * 7 }} {% x %} !secret: 'a' \"b\" #c *d* <b>é</b>"
 
@@ -38,3 +39,10 @@ def render():
         return environment.from_string(template).render(value=value, **parsed).strip()
 
     return render
+
+
+@pytest.fixture
+def scene(broker, rig):
+    """Its bridges stop before the rig."""
+    with Scene(broker.port) as started:
+        yield started
