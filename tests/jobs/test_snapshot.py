@@ -1,0 +1,118 @@
+import random
+
+import pytest
+
+from bridge.simulators import NAMES, Fault
+
+
+def snapshot(display="tv", **settings):
+    return {"format": "monitor2mqtt-snapshot", "version": 1, "display": display, "settings": settings}
+
+
+def restore(tv, display="tv", **settings):
+    return tv.job("snapshot_restore", display=display, snapshot=snapshot(display, **settings))
+
+
+def writes(tv):
+    return [request.decode().strip() for request in tv.sent if b"?" not in request]
+
+
+@pytest.mark.parametrize("profile", NAMES)
+def test_every_family_comes_back_from_other_settings_and_from_standby(bench, profile):
+    tv, chance = bench(profile, sim={"warm_up_s": 3}), random.Random(1)
+    saved = tv.job("snapshot_save", display="tv")["data"]["snapshot"]
+    assert {"power", "input"} <= set(saved["settings"])
+    for name in chance.sample(sorted(saved["settings"]), k=min(len(saved["settings"]), 25)):
+        parameter = tv.link.profile.parameters[name]
+        if name != "power" and parameter.kind != "text":
+            tv.set(**{name: chance.choice(list(parameter.options) or [parameter.min, parameter.max])})
+    assert tv.job("snapshot_diff", display="tv", snapshot=saved)["data"]["differences"]
+    tv.set(power="OFF")
+    presses = list(tv.monitor.presses)
+
+    response = tv.job("snapshot_restore", display="tv", snapshot=saved)
+
+    assert (response["status"], response["data"]["failed"]) == ("ok", [])
+    assert tv.job("snapshot_diff", display="tv", snapshot=saved)["data"]["differences"] == []
+    assert tv.monitor.presses == presses
+    assert tv.progress[-1][0] == tv.progress[-1][1]
+
+
+def test_a_snapshot_tells_what_the_monitor_is_and_what_it_lacks(bench):
+    tv = bench("sharp-pn")
+    tv.monitor.refuses.add("TINT")
+    saved = tv.job("snapshot_save", display="tv")["data"]["snapshot"]
+    assert saved["about"] == {"model": "PN-R556", "serial_number": "8B000001"}
+    assert (list(saved["unread"]), saved["settings"]["volume"]) == (["tint"], 15)
+    assert not {"tint", "clock", "model"} & set(saved["settings"])
+    tv.set(power="OFF")
+    assert "in standby" in tv.job("snapshot_save", display="tv")["message"]
+
+
+def test_power_and_input_come_first_then_modes_and_off_comes_last(bench):
+    tv = bench("sharp-pn")
+    tv.set(white_balance="Preset", power="OFF")
+    tv.forget()
+    response = restore(tv, red_gain=9, volume=15, white_balance="User", power="OFF", input="DisplayPort")
+    assert writes(tv) == ["POWR0001", "INPS0014", "WHBL0002", "CRTR0009", "POWR0000"]
+    assert [change["parameter"] for change in response["data"]["changed"]] == ["input", "white_balance", "red_gain"]
+
+
+@pytest.mark.parametrize("allowed", [False, True])
+def test_a_restore_runs_no_action_and_nothing_dangerous(bench, allowed):
+    tv = bench("sharp-pn", allow_dangerous=allowed)
+    barred = {"baud_rate": "9600", "factory_reset": "PRESS", "input_next": "PRESS", "clock": "2020-01-01 00:00"}
+    assert list(restore(tv, volume=3, **barred)["data"]["skipped"]) == list(barred)
+    assert writes(tv) == ["VOLM0003"]
+
+
+def test_each_value_that_did_not_take_is_reported_and_the_rest_is_set(bench):
+    tv = bench("sharp-pn")
+    tv.monitor.refuses.add("TINT")
+    tv.monitor.ignores.add("CONT")
+    tv.monitor.clamps["SHRP"] = (0, 20)
+    response = restore(tv, tint=1, contrast=2, sharpness=24, volume=99, volum=1, bass=None, treble=4)
+    assert (response["status"], tv.monitor.values["AUTR"]) == ("partial", 4)
+    assert {each["parameter"]: each["error"] for each in response["data"]["failed"]} == {
+        **dict.fromkeys(["tint", "contrast", "sharpness"], "refused"),
+        **dict.fromkeys(["volume", "volum", "bass"], "invalid"),
+    }
+    changed = {each["parameter"]: each["to"] for each in response["data"]["changed"]}
+    assert changed == {"sharpness": 20, "treble": 4}
+
+
+@pytest.mark.parametrize(("with_position", "position"), [(False, 1), (True, 4)])
+def test_a_copy_keeps_its_own_place_in_the_wall_and_is_saved_to_flash(bench, with_position, position):
+    tv = bench("mmib", 2)
+    other = snapshot("tv_1", contrast=9, wall_position=4)
+    tv.job("snapshot_restore", display="tv_2", snapshot=other, with_position=with_position)
+    assert [(board.saved["3AA"], board.saved["AC7"]) for board in tv.monitors] == [(32, 1), (9, position)]
+
+
+def test_another_familys_snapshot_is_refused(bench):
+    tv = bench("qbtm", start=False)
+    response = tv.job("snapshot_restore", display="tv", snapshot=snapshot(volume=1) | {"protocol": "sharp"})
+    assert ("another family" in response["message"], tv.sent) == (True, [])
+
+
+def test_a_restore_that_breaks_says_what_was_changed(bench):
+    tv = bench("sharp-pn")
+    tv.unplug_at(b"CONT0002")
+    assert restore(tv, volume=1, contrast=2, bass=3)["message"] == (
+        "tv: cannot open the port; changed: tv/volume to 1; tv/contrast may have changed; nothing else was set"
+    )
+    assert [tv.monitor.values[code] for code in ("VOLM", "CONT", "AUBS")] == [1, 2, 0]
+
+
+@pytest.mark.parametrize("job", ["snapshot_save", "snapshot_diff"])
+def test_a_monitor_that_falls_silent_gives_no_half_answer(bench, job):
+    tv = bench("sharp-pn")
+    tv.at_request(b"CONT", lambda: setattr(tv.monitor, "mute", True))
+    fields = {"snapshot": snapshot(volume=1, contrast=2)} if job == "snapshot_diff" else {}
+    assert tv.job(job, display="tv", **fields)["error"] == "timeout"
+
+
+def test_a_passing_break_leaves_no_hole(bench):
+    tv = bench("sharp-pn")
+    tv.wire.inject(Fault.LOST_REPLY, count=2, when=b"CONT")
+    assert tv.job("snapshot_save", display="tv")["data"]["snapshot"]["settings"]["contrast"] == 30
