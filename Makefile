@@ -19,6 +19,12 @@ test-ha: $(TEST)/installed
 soak: $(TEST)/installed
 	$(TEST)/bin/python -m tests.faults.soak $(ARGS)
 
+# The library that the benchmark compares with declares Python 3.14, and runs on 3.11.
+bench: EXTRAS = test
+bench: .venv/bench/installed
+	@.venv/bench/bin/pip install --quiet --disable-pip-version-check --ignore-requires-python --requirement bench/requirements.txt
+	@.venv/bench/bin/python -m bench $(ARGS)
+
 lint: EXTRAS = test,lint
 lint: $(LINT)/installed
 	$(LINT)/bin/ruff check .

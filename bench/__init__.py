@@ -1,0 +1,1 @@
+"""`make bench`: the real process against paced simulators, through Mosquitto. See docs/performance.md."""
