@@ -69,14 +69,19 @@ class Settings:
         """What was changed."""
         if self._changed and not self._saved:
             self._work.retried(save_pending)
-        return [change for change in self._changed.values() if change["from"] != change["to"]]
+        return self._changes()
 
     def state(self) -> str:
         """For the message of a failure."""
-        changes = ", ".join(f"{'/'.join(key)} to {payload(change['to'])}" for key, change in self._changed.items())
+        changes = ", ".join(
+            f"{each['display']}/{each['parameter']} to {payload(each['to'])}" for each in self._changes()
+        )
         facts = [f"changed{'' if self._saved else ', but perhaps not saved to flash'}: {changes}"] if changes else []
         facts += [f"{'/'.join(self._unsure)} may have changed"] if self._unsure else []
         return "; ".join([*facts, "nothing else was set"]) if facts else "nothing was changed"
+
+    def _changes(self) -> list[Json]:
+        return [change for change in self._changed.values() if change["from"] != change["to"]]
 
     def _round(self, wanted: Wanted, *, may_set: bool) -> tuple[list[Json], bool]:
         failed, any_set = [], False
@@ -105,6 +110,10 @@ class Settings:
         if insist and any(outcome.error in _LOST for outcome in outcomes):
             self._check_present(command.target)
             outcomes = self._work.command(command)
+        for outcome in outcomes:
+            # A reading outranks an acknowledgement: a monitor may say OK, and keep its value or apply its limit.
+            if outcome.value is not None and (change := self._changed.get((outcome.display, outcome.parameter))):
+                change["to"] = outcome.value
         return {outcome.parameter: outcome for outcome in outcomes}
 
     def _check_present(self, display: str) -> None:
