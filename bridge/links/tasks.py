@@ -64,9 +64,11 @@ class Task:
         self.outcome = Outcome(self.display.name, self.parameter.name, superseded=True)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Written:
     raw: Raw
     at: float
     acknowledged: bool
     broadcast: bool
+    disproved: bool = False
+    """A read has since shown another value, so the acknowledgement no longer counts."""

@@ -179,6 +179,7 @@ class Writer:
         if not isinstance(reading, LinkError) and self._shows(task, reading, written.raw):
             self._succeed(task)
             return
+        written.disproved |= not isinstance(reading, LinkError)
         takes_s = _TAKES_S.get(parameter.name, _WRITE_AGAIN_S)
         if parameter.name == POWER and task.value == ON:
             takes_s = max(self._tuning.warm_up_s, _WRITE_AGAIN_S)
@@ -190,7 +191,7 @@ class Writer:
             task.written = None
         elif now < written.at + takes_s and (answers or self._state.is_warming(display)):
             task.not_before = now + _READ_AGAIN_S
-        elif isinstance(reading, LinkError) and written.acknowledged:
+        elif isinstance(reading, LinkError) and written.acknowledged and not written.disproved:
             self._take_acknowledgement(task, written.raw)
         else:
             if parameter.name == POWER:

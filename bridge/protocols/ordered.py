@@ -67,7 +67,11 @@ class OrderedDriver(Driver):
             self.line.settle(SETTLE_S)
         self._write(parameter, raw, address)
         self._note_power(parameter, raw)
-        return self.line.in_step and not self.line.contradicted()
+        return self.line.in_step and self._stands(parameter)
+
+    def _stands(self, parameter: Parameter) -> bool:
+        """Whether nothing contradicts the acknowledgement. Where no read can check it later, we listen a while."""
+        return not self.line.contradicted(0 if parameter.readable else min(self.link.tuning.gap_s, LISTEN_S))
 
     def chore_at(self) -> float | None:
         return self._arm_at if self._on and not self._armed and self.link.dialect.get("arm") else None

@@ -72,7 +72,7 @@ class SharpChainDriver(SharpDialogue):
             self.roster.ids, self.line.in_step = self.roster.senders(heard.replies), False
             trusted = True
         else:
-            trusted = self._only_expected(self.roster.senders(heard.replies)) and not self.line.contradicted()
+            trusted = self._only_expected(self.roster.senders(heard.replies)) and self._stands(parameter)
         return self._share_out(heard, lambda reply: codec.acknowledge(reply) and trusted)
 
     def check_address(self, address: Address) -> None:
