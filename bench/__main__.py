@@ -1,9 +1,12 @@
 """Measure the bridge against its targets. The exit status is 1 if one is missed."""
 
 import argparse
+import compileall
 import sys
+from pathlib import Path
 
-from bench import commands
+import bridge
+from bench import bravia, commands, polling, scale
 from bench.report import HEADER, Figure, Unsound, machine, write_page
 from bench.stage import Stage
 from tests.support.brokers import find_program
@@ -15,6 +18,11 @@ ROWS = {
     "live": commands.live,
     "slider": commands.slider,
     "sweep": commands.sweep,
+    "buttons": polling.buttons,
+    "bravia": bravia.bravia,
+    "idle": polling.idle,
+    "links": scale.links,
+    "campus": scale.campus,
 }
 
 
@@ -31,6 +39,8 @@ def main() -> int:
     if sys.platform != "linux" or not (mosquitto := find_program("mosquitto")):
         parser.error("the benchmark needs Linux and Mosquitto (apt install mosquitto)")
 
+    # As pip does on installing. Otherwise the time to start could include compiling the source.
+    compileall.compile_dir(Path(bridge.__file__).parent, quiet=1)
     # The simulators have a thread of this process, and must not wait 5 ms for their turn.
     sys.setswitchinterval(0.0002)
     broker_settings = f"set_tcp_nodelay {'false' if options.nagle else 'true'}"

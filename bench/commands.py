@@ -47,8 +47,7 @@ def confirmed_s(watcher: Watcher, link: str, cable: Cable, volume: int, sent: fl
     """From `sent` until every display's new volume is on MQTT, which must be after the monitors have answered."""
     arrived = watcher.states({f"{display}/volume": volume for display in displays(link, cable)}, sent)
     cable.require_values("VOLM", volume)
-    write = [each for each in cable.since(sent) if each.request.startswith(b"VOLM0")][-1]
-    require(write.began < write.ended < arrived, "a state was published before the monitor had answered")
+    cable.require_answered(b"VOLM0", sent, arrived)
     return arrived - sent
 
 

@@ -39,6 +39,10 @@ def duration(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.{1 if seconds < 0.1 else 0}f} ms"
 
 
+def share(of_a_core: float) -> str:
+    return f"{of_a_core:.2%}"
+
+
 def against_floor(work: str, seconds: float, floor_s: float, factor: float) -> Figure:
     measured = f"{duration(seconds)}, {seconds / floor_s:.3f} x"
     return Figure(work, measured, duration(floor_s), f"{factor:.2f} x", seconds <= factor * floor_s)

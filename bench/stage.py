@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
 
-from bench.bare import BAUDRATE
+from bench.bare import BAUDRATE, LIVE
 from bench.report import require
 from bench.watcher import Watcher, now
 from bridge.simulators import Port, Rig, create
@@ -20,6 +20,8 @@ from tests.support.bridges import tables_for, write_config
 from tests.support.brokers import Mosquitto
 
 NO_POLLING = {"poll_s": 0, "slow_poll_s": 0}
+
+_LIVE_REQUESTS = tuple(code.encode() for code in LIVE.values())
 
 
 @dataclass(slots=True)
@@ -48,6 +50,29 @@ class Cable:
     def require_values(self, code: str, value: int) -> None:
         require(all(each.values[code] == value for each in self.monitors), f"{code} is not {value} on every monitor")
 
+    def require_answered(self, request: bytes, sent: float, published: float) -> None:
+        writes = [each for each in self.since(sent) if each.request.startswith(request)]
+        answered = writes and writes[-1].began < writes[-1].ended < published
+        require(answered, "a state was published before the monitor had answered")
+
+    def next_request(self, watcher: Watcher, code: str) -> None:
+        """Return as soon as the Sharp monitors have been asked this once more."""
+        began = now()
+
+        def asked() -> bool:
+            return any(each.request.startswith(code.encode()) for each in self.since(began))
+
+        watcher.until(asked, f"a poll of {code}", every_s=0.002)
+
+    def await_first_sweep(self, watcher: Watcher) -> None:
+        """Of Sharp monitors. It is over when a whole round of live parameters has had nothing in between."""
+
+        def is_over() -> bool:
+            latest = self.exchanges[-2 * len(LIVE) :]
+            return len(self.exchanges) > 100 and all(each.request.startswith(_LIVE_REQUESTS) for each in latest)
+
+        watcher.until(is_over, "the end of the first sweep", within_s=300)
+
     def _note(self, direction: str, data: bytes) -> None:
         if direction == "request":
             self.exchanges.append(Exchange(data, now(), now()))
@@ -74,11 +99,12 @@ class Running:
         threads = Path(f"/proc/{self.pid}/task").iterdir()
         return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
 
-    def load(self, seconds: float) -> float:
-        """The share of one core that it takes during the next so many seconds."""
-        before, began = self.cpu_s(), now()
+    def loads(self, seconds: float, other: "Running") -> tuple[float, float]:
+        """The shares of one core that this process and another take during the next so many seconds."""
+        before, other_before, began = self.cpu_s(), other.cpu_s(), now()
         self.watcher.pause(seconds)
-        return (self.cpu_s() - before) / (now() - began)
+        seconds = now() - began
+        return (self.cpu_s() - before) / seconds, (other.cpu_s() - other_before) / seconds
 
 
 class Stage(ExitStack):

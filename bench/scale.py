@@ -1,0 +1,85 @@
+"""The rows about large sites, at default settings."""
+
+from collections.abc import Iterator
+from statistics import mean
+
+from bench.commands import CHAIN, bare_set_s, displays, sets_among_polls
+from bench.report import Figure, duration, memory, share, within
+from bench.stage import Cable, Running, Stage
+from bench.watcher import now
+
+_WINDOW_S = 15
+_SETS = 12
+
+
+def _site(stage: Stage, links: int, monitors: int = 1) -> dict[str, Cable]:
+    return {f"link{number}": stage.tcp("sharp-pn", monitors) for number in range(links)}
+
+
+def _powers(site: dict[str, Cable], value: str) -> dict[str, object]:
+    return {f"{display}/power": value for link, cable in site.items() for display in displays(link, cable)}
+
+
+def _await_first_sweep(bridge: Running, site: dict[str, Cable]) -> None:
+    for cable in site.values():
+        cable.await_first_sweep(bridge.watcher)
+
+
+def links(stage: Stage) -> Iterator[Figure]:
+    with (
+        stage.bare_bridge(list(_site(stage, 20).values())) as bare_few,
+        stage.bare_bridge(list(_site(stage, 200).values())) as bare,
+    ):
+        bare_s = max(message.at for message in bare.watcher.messages) - bare.started
+        bare_load, bare_few_load = bare.loads(7, bare_few)
+        bare_mb = bare.peak_mb()
+
+    # Side by side, so that whatever else the machine does weighs on both.
+    few_site, site = _site(stage, 20), _site(stage, 200)
+    with stage.bridge(few_site, []) as few, stage.bridge(site, ["+/power"]) as bridge:
+        watcher = bridge.watcher
+        first_s = watcher.states(_powers(site, "ON"), 0) - bridge.started
+        _await_first_sweep(bridge, few_site | site)
+        load, few_load = bridge.loads(_WINDOW_S, few)
+        site["link0"].next_request(watcher, "POWR")
+        pressed = now()
+        for cable in site.values():
+            cable.monitors[0].values["POWR"] = 0
+        change_s = watcher.states(_powers(site, "OFF"), pressed) - pressed
+        yield memory("200 monitors on 200 TCP links: peak resident memory", bridge.peak_mb(), bare_mb, 120)
+    yield within("Every power state on MQTT, from the start of the process", first_s, bare_s, 5)
+    yield Figure("Every power state, after all 200 were switched off", duration(change_s), "", "5 s", change_s <= 5)
+    measured, floor = (
+        f"{many / some:.1f} x ({share(many)}, {share(some)})"
+        for many, some in ((load, few_load), (bare_load, bare_few_load))
+    )
+    yield Figure("CPU of 200 against 20 (their shares of a core)", measured, floor, "10 x", load <= 10 * few_load)
+
+
+def _command_s(bridge: Running, site: dict[str, Cable]) -> float:
+    """A mean, since the time depends on how much of a poll is left."""
+    return mean(seconds for _, seconds in sets_among_polls(bridge.watcher, "link0", site["link0"], _SETS))
+
+
+def campus(stage: Stage) -> Iterator[Figure]:
+    floor_s = bare_set_s(stage.tcp("sharp-pn", CHAIN), 3)
+    with stage.bare_bridge(list(_site(stage, 80, CHAIN).values())) as bare:
+        bare_mb = bare.peak_mb()
+
+    lone_site, site = _site(stage, 1, CHAIN), _site(stage, 80, CHAIN)
+    volumes = [f"{display}/volume" for display in displays("link0", site["link0"])]
+    with stage.bridge(lone_site, volumes) as lone:
+        lone.watcher.states({volumes[0]: lone_site["link0"].monitors[0].values["VOLM"]}, 0)
+        alone = [_command_s(lone, lone_site)]
+        with stage.bridge(site, [*volumes, "+/power"]) as bridge:
+            bridge.watcher.states(_powers(site, "ON"), 0, within_s=60)
+            among = [_command_s(bridge, site)]
+            # Memory is at its highest once every value is known.
+            _await_first_sweep(bridge, lone_site | site)
+            among.append(_command_s(bridge, site))
+            yield memory("2,000 monitors as 80 chains of 25: peak resident memory", bridge.peak_mb(), bare_mb, 300)
+        alone.append(_command_s(lone, lone_site))
+    for when, seconds, alone_s in zip(("just after the start", "after the first sweep"), among, alone, strict=True):
+        measured = f"{duration(seconds)}, {seconds / alone_s:.2f} x the {duration(alone_s)} of one chain"
+        work = f"A set of one of those chains, {when}"
+        yield Figure(work, measured, duration(floor_s), "1.20 x", seconds <= 1.2 * alone_s)
