@@ -1,4 +1,5 @@
 import json
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -79,6 +80,7 @@ def macro(
         listed = [{"number": m.number, "name": m.name, "packets": list(map(str, m.packets))} for m in macros]
         lines = (f"{m.number}  {m.name}  {' '.join(map(str, m.packets))}" for m in macros)
         print(json.dumps({"status": "ok", "data": {"macros": listed}}, indent=2) if as_json else "\n".join(lines))
+        print("Nothing was sent. To run a macro, add its number or its name.", file=sys.stderr)
         return
     request = {"target": target, "ibm": ibm.format_macro(ibm.find_macro(macros, name))}
     data = run_job(load(config), "mmib_macro", request, as_json=as_json, title="Sending")

@@ -9,14 +9,13 @@ from pydantic import Field, model_validator
 
 from bridge.jobs.base import Job, JobContext, Json
 from bridge.jobs.formats.gamma import parse_table, power_table, table_from_rows
-from bridge.jobs.work import Cancelled, Work, leaving, working_on
+from bridge.jobs.work import UNCHANGED, Cancelled, Work, leaving, working_on
 from bridge.model.commands import Command
 from bridge.model.errors import UserError
 from bridge.model.parameter import Frozen
 from bridge.protocols.errors import Garbled, LinkError, Refused
 from bridge.protocols.sharp.gamma import BLOCKS, CHECKSUMS, Block, GammaMemory, Table, Values, join, split
 
-_UNCHANGED = "nothing was changed"
 _MAX_READINGS = 4
 
 
@@ -112,7 +111,7 @@ def _upload(context: JobContext, request: UploadRequest) -> Json:
     with _transfer(context, request) as transfer:
         work, memory = transfer.work, transfer.memory
         old: dict[Block, Values] = {}
-        with leaving(_UNCHANGED):
+        with leaving(UNCHANGED):
             _check_awake(transfer)
             work.expect(3 * len(BLOCKS))
             for block in BLOCKS:
@@ -148,7 +147,7 @@ def _upload(context: JobContext, request: UploadRequest) -> Json:
 
 def _download(context: JobContext, request: Request) -> Json:
     blocks = {}
-    with _transfer(context, request) as transfer, leaving(_UNCHANGED):
+    with _transfer(context, request) as transfer, leaving(UNCHANGED):
         transfer.work.expect(len(BLOCKS))
         for block in BLOCKS:
             blocks[block] = transfer.read_twice(block)
@@ -158,12 +157,12 @@ def _download(context: JobContext, request: Request) -> Json:
 
 def _reset(context: JobContext, request: Request) -> Json:
     with _transfer(context, request) as transfer:
-        with leaving(_UNCHANGED):
+        with leaving(UNCHANGED):
             transfer.read(BLOCKS[0])
         try:
             transfer.work.retried(transfer.memory.reset)
         except LinkError as error:
-            with leaving(_UNCHANGED if isinstance(error, Refused | Cancelled) else "the table may have been reset"):
+            with leaving(UNCHANGED if isinstance(error, Refused | Cancelled) else "the table may have been reset"):
                 raise
         # The manual does not say whether a reset reaches the saved table.
         with leaving("the table was reset, but may not be saved"):

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from bridge.jobs.base import Json
 from bridge.jobs.mmib.board import save_pending
-from bridge.jobs.work import Work, error_of
+from bridge.jobs.work import UNCHANGED, Work, error_of
 from bridge.model.commands import Command, Outcome
 from bridge.model.errors import InvalidValue
 from bridge.model.parameter import Parameter, Value
@@ -78,7 +78,7 @@ class Settings:
         )
         facts = [f"changed{'' if self._saved else ', but perhaps not saved to flash'}: {changes}"] if changes else []
         facts += [f"{'/'.join(self._unsure)} may have changed"] if self._unsure else []
-        return "; ".join([*facts, "nothing else was set"]) if facts else "nothing was changed"
+        return "; ".join([*facts, "nothing else was set"]) if facts else UNCHANGED
 
     def _changes(self) -> list[Json]:
         return [change for change in self._changed.values() if change["from"] != change["to"]]

@@ -7,7 +7,7 @@ from typing import Any
 from bridge.jobs.base import Job, JobContext, Json
 from bridge.jobs.formats.snapshot import FORMAT, VERSION, Snapshot, parse_snapshot
 from bridge.jobs.settings import Settings, failure, same
-from bridge.jobs.work import ItemisedJob, error_of, leaving, working_on
+from bridge.jobs.work import UNCHANGED, Busy, ItemisedJob, error_of, leaving, working_on
 from bridge.model.commands import Outcome
 from bridge.model.errors import InvalidValue, UserError, quote
 from bridge.model.parameter import INPUT, OFF, ON, POWER, Frozen, Parameter
@@ -15,7 +15,6 @@ from bridge.model.site import Display, Link
 from bridge.protocols.errors import Refused
 
 _ABOUT = ("model", "serial_number", "firmware")
-_UNCHANGED = "nothing was changed"
 
 
 class Request(Frozen):
@@ -32,13 +31,17 @@ def _save(context: JobContext, request: Request) -> Json:
     parameters = link.profile.parameters
     names = [name for name, parameter in parameters.items() if _is_setting(parameter)]
     about = [name for name in _ABOUT if name in parameters and parameters[name].readable]
-    with working_on(context, link, display) as work, leaving(_UNCHANGED):
+    with working_on(context, link, display) as work, leaving(UNCHANGED):
         settings = Settings(work)
         if _is_off(settings, link, display) and not all(parameters[name].standby for name in names):
             raise Refused(f"{display.name} is in standby, where it does not report all its settings; switch it on")
         found = settings.read(display.name, [*names, *about])
         if names and all(found[name].error for name in names):
             raise error_of(found[names[0]])
+        # Commands get in between, and after one of these the rest would be of another input, or unread.
+        for name, now in settings.read(display.name, [name for name in (POWER, INPUT) if name in names]).items():
+            if None not in (now.value, found[name].value) and now.value != found[name].value:
+                raise Busy(f"the {name} of {display.name} went to {now.value} while it was read, so try again")
     snapshot = Snapshot(
         format=FORMAT,
         version=VERSION,
@@ -57,7 +60,7 @@ def _diff(context: JobContext, request: SnapshotRequest) -> Json:
     link, display = context.site.display(request.display)
     given, skipped = _sort_out(request, link, display, restoring=False)
     parameters = link.profile.parameters
-    with working_on(context, link, display) as work, leaving(_UNCHANGED):
+    with working_on(context, link, display) as work, leaving(UNCHANGED):
         found = Settings(work).read(display.name, [name for name in given if name in parameters])
     differences = []
     for name, value in given.items():

@@ -17,6 +17,8 @@ from bridge.protocols.errors import LinkError, Refused, Silence, Unreachable
 
 T = TypeVar("T")
 
+UNCHANGED = "nothing was changed"
+
 _held: set[tuple[int, str]] = set()
 _holding = threading.Lock()
 

@@ -25,6 +25,9 @@ def site(rig, configure, serve, observer, tmp_path, monkeypatch):
         config = configure({"tv": {"profile": profile, "port": port.url, **QUICK, **count, **settings}})
         if served:
             serve(config)
+        else:
+            # As a stopped service leaves it, which spares each command the wait for a state.
+            observer.publish("bridge/state", "offline", retain=True)
 
         def run(*arguments, status=0):
             before = len(observer.messages)
@@ -118,6 +121,40 @@ def test_erase_and_firmware_never_go_over_mqtt(site, observer, tmp_path):
         assert "stop it first" in run("mmib", job, "tv", *arguments, "--yes", status=1).err
         assert "never offered" in observer.ask(f"bridge/request/mmib_{job}", {"display": "tv"} | fields)["message"]
     assert not any(frame[4] in (0x60, 0x70) for frame in simulator.requests)
+
+
+def test_no_request_names_a_file(site, observer, tmp_path):
+    simulator, _ = site("mmib", served=True, allow_dangerous=True)
+    (tmp_path / "in.ibf").write_text(INTERNAL_DATA)
+    (tmp_path / "in.ibm").write_text("MAKRO3 <Restart> :01 0x6009")
+    for job, fields in (
+        ("mmib_backup", {"display": "tv", "file": "out"}),
+        ("snapshot_save", {"display": "tv", "path": "out"}),
+        ("snapshot_restore", {"display": "tv", "snapshot": "in.ibf"}),
+        ("mmib_restore", {"display": "tv", "ibf": str(tmp_path / "in.ibf")}),
+        ("mmib_macro", {"target": "tv", "ibm": str(tmp_path / "in.ibm")}),
+    ):
+        assert observer.ask(f"bridge/request/{job}", fields)["error"] == "invalid"
+    assert not (tmp_path / "out").exists()
+    assert not any(frame[4] == 0x60 for frame in simulator.requests)
+
+
+@pytest.mark.parametrize(
+    ("command", "limit_kib"),
+    [
+        ("gamma upload", 4096),
+        ("snapshot restore", 256),
+        ("snapshot diff", 256),
+        ("mmib restore", 256),
+        ("mmib macro", 32),
+        ("mmib firmware", 4096),
+    ],
+)
+def test_a_file_over_its_limit_is_refused_before_anything_else(tmp_path, command, limit_kib):
+    path = tmp_path / "big"
+    path.write_bytes(b" " * (limit_kib * 1024 + 1))
+    ran = cli(*command.split(), "tv", path, "--config", tmp_path / "absent.toml")
+    assert (ran.status, ran.err) == (1, f"{path}: is larger than the limit of {limit_kib} KiB\n")
 
 
 def test_the_largest_restore_fits_into_a_request(site, tmp_path):

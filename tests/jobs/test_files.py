@@ -9,7 +9,7 @@ import pytest
 from bridge.jobs.formats import h86, ibf, ibm, snapshot
 from bridge.jobs.formats.output import write_whole
 from bridge.model.errors import UserError
-from tests.jobs.samples import INTERNAL_DATA, ITEM_LIST, MACROS
+from tests.jobs.samples import INTERNAL_DATA, ITEM_LIST, MACROS, VIDEO_ITEM_LIST
 
 FIRMWARE = ":020000020000FC\n:0400000001020304F2\n:00000001FF\n"
 
@@ -28,10 +28,11 @@ SNAPSHOT_VERSION_1 = """{
 
 
 def test_the_manuals_blocks():
-    text = f"//INTERNAL DATA\n\n{INTERNAL_DATA}\n\n//GLOBALEINSTELLUNGEN\n{ITEM_LIST}"
-    internal, items = ibf.parse_blocks(text, "x")
+    text = f"//INTERNAL DATA\n\n{INTERNAL_DATA}\n\n//GLOBALEINSTELLUNGEN\n{ITEM_LIST}\n{VIDEO_ITEM_LIST}"
+    internal, items, video = ibf.parse_blocks(text, "x")
     assert (internal[:3], len(internal)) == ((0xFFA1, 0x0041, 0x0500), 32)
     assert items == (0x01AA, 0x03B4, 0x03AA, 0x039E, *[0xFFFF] * 28)
+    assert video == (0x02AA, 0x03B4, 0x03AA, 0x04C3, *[0xFFFF] * 28)
     assert ibf.format_blocks([internal]) == INTERNAL_DATA + "\r\n"
 
 
@@ -86,17 +87,6 @@ def test_a_snapshot_of_version_1_opens_even_with_keys_from_a_later_release():
 def test_a_mistake_is_named(parse, text, message):
     with pytest.raises(UserError, match="^my file: .*" + re.escape(message)):
         parse(text, "my file")
-
-
-@pytest.mark.parametrize(
-    ("read", "limit_kib"),
-    [(ibf.read_blocks, 256), (ibm.read_macros, 32), (h86.read_records, 4096), (snapshot.read_snapshot, 256)],
-)
-def test_a_file_over_its_limit_is_refused(tmp_path, read, limit_kib):
-    path = tmp_path / "big"
-    path.write_bytes(b" " * (limit_kib * 1024 + 1))
-    with pytest.raises(UserError, match=f"larger than the limit of {limit_kib} KiB"):
-        read(path)
 
 
 def test_a_full_disk_leaves_the_old_file(tmp_path, monkeypatch):

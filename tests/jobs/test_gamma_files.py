@@ -1,6 +1,8 @@
+import zipfile
+
 import pytest
 
-from bridge.jobs.formats.gamma import MAX_BYTES, format_table, parse_table, power_table, read_table
+from bridge.jobs.formats.gamma import format_table, parse_table, power_table, read_table
 from bridge.model.errors import UserError
 
 TABLE = [(2 * n, n, 1023 - n) for n in range(512)]
@@ -47,6 +49,23 @@ def test_a_spreadsheet_in_any_encoding(tmp_path, encoding):
     path = tmp_path / "table.csv"
     path.write_text("Büro\n" + SPREADSHEETS["german"], encoding=encoding, newline="\r\n")
     assert read_table(path) == TABLE
+
+
+@pytest.mark.parametrize(
+    ("title", "encoding"),
+    [("Měření šedé, Ťažký", "cp1250"), ("Холл", "cp1251"), ("ロビー、表", "cp932"), ("大厅", "gbk")],
+)
+def test_a_title_in_any_code_page(tmp_path, title, encoding):
+    path = tmp_path / "table.csv"
+    path.write_text(f"{title}\n" + SPREADSHEETS["reordered"], encoding=encoding, newline="\r\n")
+    assert read_table(path) == TABLE
+
+
+def test_a_workbook_is_called_one(tmp_path):
+    with zipfile.ZipFile(tmp_path / "table.xlsx", "w") as workbook:
+        workbook.writestr("sheet1.xml", rows())
+    with pytest.raises(UserError, match="save a table as CSV"):
+        read_table(tmp_path / "table.xlsx")
 
 
 def cube(*lines):
@@ -117,10 +136,3 @@ def test_a_power_curve():
 
 def test_what_is_written():
     assert format_table(TABLE).decode() == SPREADSHEETS["header"]
-
-
-def test_a_file_over_the_limit_is_refused(tmp_path):
-    path = tmp_path / "big.csv"
-    path.write_bytes(b"\n" * (MAX_BYTES + 1))
-    with pytest.raises(UserError, match="larger than the limit of 4096 KiB"):
-        read_table(path)

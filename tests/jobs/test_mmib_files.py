@@ -4,17 +4,13 @@ import struct
 import pytest
 
 from bridge.simulators import Fault
+from tests.jobs.samples import ITEM_LIST
 
-FIND, READ, WRITE, DELETE, CREATE, SESSION = range(0x6000, 0x6006)
-RESTART = 0x6009
+FIND, READ, WRITE, DELETE, CREATE = range(0x6000, 0x6005)
 
 
 def to_board_1(word):
     return b"\xaa\x55\x01" + struct.pack("<H", word)
-
-
-def commands(tv):
-    return [struct.unpack("<HH", frame[3:7]) for frame in tv.sent]
 
 
 def block(identifier, seed):
@@ -48,15 +44,37 @@ def contains(whole, part):
     return any(whole[start : start + len(part)] == part for start in range(len(whole)))
 
 
+def frames(*lines):
+    return [bytes.fromhex(line) for line in lines]
+
+
 def test_a_backup_follows_example_5(tv):
     assert tv.job("mmib_backup", display="tv")["data"] == {"blocks": 3, "ibf": text(*OLD)}
-    assert contains(commands(tv), [(SESSION, 0), *[(FIND, 0), *[(READ, 0xFFFF)] * 32] * 3, (SESSION, 0)])
+    session = "AA 55 01 05 60 00 00 66 FF 00"
+    one_block = ["AA 55 01 00 60 00 00 61 FF 00", *["AA 55 01 01 60 FF FF 60 FF 00"] * 32]
+    assert contains(tv.sent, frames(session, *one_block * 3, session))
 
 
-def test_a_restore_follows_example_6_and_leaves_other_blocks_alone(tv):
+def test_the_manuals_item_list_is_written_as_in_example_6(tv):
+    tv.monitor.files.blocks.append(block(0x01AA, 1))
+    assert tv.job("mmib_restore", display="tv", ibf=ITEM_LIST)["status"] == "ok"
+    example = frames(
+        "AA 55 01 05 60 00 00 66 FF 00",  # begin a session
+        "AA 55 01 00 60 AA 01 0C FF 00",  # find 01AA
+        "AA 55 01 03 60 00 00 64 FF 00",  # delete it
+        "AA 55 01 04 60 AA 01 10 FF 00",  # create 01AA
+        "AA 55 01 02 60 B4 03 1A FF 00",
+        "AA 55 01 02 60 AA 03 10 FF 00",
+        "AA 55 01 02 60 9E 03 04 FF 00",
+        *["AA 55 01 02 60 FF FF 61 FF 00"] * 28,
+        "AA 55 01 05 60 00 00 66 FF 00",  # end the session
+    )
+    assert contains(tv.sent, example)
+    assert tv.sent[-2:] == frames("AA 55 01 09 60 00 00 6A FF 00", "AA 55 00 00 50 00 55 A5 FF 00")  # restart, ping
+
+
+def test_a_restore_leaves_other_blocks_alone(tv):
     assert restore(tv, NEW[0], OLD[1])["data"] == {"written": 1, "deleted": 0, "unchanged": 1, "restarted": True}
-    writes = [(WRITE, word) for word in NEW[0][1:]]
-    assert contains(commands(tv), [(SESSION, 0), (FIND, 0xFFA1), (DELETE, 0), (CREATE, 0xFFA1), *writes, (SESSION, 0)])
     assert (held(tv), tv.monitor.presses) == (sorted([NEW[0], *OLD[1:]]), ["6009"])
     assert tv.set(contrast=9)["status"] == "ok"
 
@@ -92,6 +110,31 @@ def test_a_backup_lets_a_command_in_and_notices_blocks_that_move(tv):
     tv.on_progress = lambda done: done == 1 and save()
     assert tv.job("mmib_backup", display="tv")["data"]["ibf"] == text(*OLD[1:], OLD[0])
     assert tv.monitor.values["3AA"] == 9
+
+
+def test_a_command_waits_for_the_block_that_is_being_written_and_no_longer(tv):
+    tv.at_request(to_board_1(WRITE), lambda: tv.submit("tv", "set", {"contrast": 9}), after=5)
+    assert restore(tv, *NEW)["status"] == "ok"
+    before = tv.sent[: tv.sent.index(bytes.fromhex("AA 55 01 AA 13 09 00 C7 FF 00"))]
+    assert sum(frame.startswith(to_board_1(WRITE)) for frame in before) == 31
+    assert (held(tv), tv.monitor.values["3AA"]) == (sorted([*NEW, OLD[2]]), 9)
+
+
+@pytest.mark.parametrize("saves", [1, 9])
+def test_a_block_that_the_board_saves_over_is_written_again_or_reported(tv, saves):
+    left = [block(0xFFA1, 900 + n) for n in range(saves)]
+
+    def save(_done):
+        if left and NEW[0] in tv.monitor.files.blocks:
+            tv.monitor.files.blocks.remove(NEW[0])
+            tv.monitor.files.blocks.append(left.pop())
+
+    tv.on_progress = save
+    response = restore(tv, *NEW)
+    if left:
+        assert ("keeps saving its own settings" in response["message"], tv.monitor.presses) == (True, [])
+    else:
+        assert (response["data"]["written"], held(tv)) == (2, sorted([*NEW, OLD[2]]))
 
 
 def test_a_plug_that_is_put_back_leaves_no_half_written_block(tv):

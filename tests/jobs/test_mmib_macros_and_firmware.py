@@ -10,13 +10,41 @@ def macro(tv, packets, target="tv"):
     return tv.job("mmib_macro", target=target, ibm=f"MAKRO1 <test> {packets}")
 
 
-def test_the_manuals_macros_run(bench):
+PING, RESTART = "AA 55 00 00 50 00 55 A5 FF 00", "AA 55 01 09 60 00 00 6A FF 00"
+MACRO_FRAMES = {
+    "ENAB SERVICE": ["AA 55 01 21 90 18 00 CA FF 00"],
+    "ENAB COLORSETUP": ["AA 55 01 21 90 28 00 DA FF 00"],
+    "ENAB BACKLIGHT": ["AA 55 01 21 90 38 00 EA FF 00"],
+    "DISABLE": ["AA 55 01 21 90 08 00 BA FF 00"],
+    "Restart": [RESTART, PING],
+    "VGA 1": ["AA 55 01 8D 13 01 00 A2 FF 00"],
+    "VGA 2": ["AA 55 01 9A 14 01 00 B0 FF 00"],
+    "FBAS 1": ["AA 55 01 B9 14 01 00 CF FF 00"],
+    "FBAS 2": ["AA 55 01 BA 14 01 00 D0 FF 00"],
+    "YC + Restart": ["AA 55 01 BB 14 01 00 D1 FF 00", RESTART, PING, RESTART, PING],
+}
+
+
+def test_each_of_the_manuals_macros_sends_its_frames(bench):
+    tv = bench("mmib", allow_dangerous=True)
+    for name, frames in MACRO_FRAMES.items():
+        tv.run(60)
+        tv.forget()
+        assert tv.job("mmib_macro", target="tv", ibm=MACROS, name=name)["status"] == "ok"
+        assert tv.sent == [bytes.fromhex(frame) for frame in (PING, *frames)]
+
+
+def test_a_macro_reads_back_what_it_wrote_to_ram(bench):
     tv = bench("mmib", allow_dangerous=True)
     tv.job("mmib_macro", target="tv", ibm=MACROS, name="ENAB SERVICE")
-    assert tv.sent[-1] == bytes.fromhex("AA 55 01 21 90 18 00 CA FF 00")
     assert macro(tv, ":01 8021")["data"]["replies"] == [{"display": "tv", "command": "8021", "value": "0018"}]
-    assert tv.job("mmib_macro", target="tv", ibm=MACROS, name="YC + Restart")["status"] == "ok"
-    assert tv.monitor.presses == ["6009", "6009"]
+
+
+def test_a_command_gets_in_between_two_packets(bench):
+    tv = bench("mmib")
+    tv.at_request(b"\x8c\x20", lambda: tv.submit("tv", "set", {"contrast": 9}))
+    macro(tv, ":01 208C :01 208D")
+    assert [frame[3:5].hex() for frame in tv.sent if frame[4] in (0x13, 0x20)] == ["8c20", "aa13", "8d20"]
 
 
 def test_packets_go_to_their_boards_or_to_the_named_display(bench):

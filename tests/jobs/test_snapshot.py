@@ -116,3 +116,18 @@ def test_a_passing_break_leaves_no_hole(bench):
     tv = bench("sharp-pn")
     tv.wire.inject(Fault.LOST_REPLY, count=2, when=b"CONT")
     assert tv.job("snapshot_save", display="tv")["data"]["snapshot"]["settings"]["contrast"] == 30
+
+
+def test_a_command_gets_in_between_the_steps_of_a_restore(bench):
+    tv = bench("sharp-pn")
+    tv.at_request(b"VOLM0001", lambda: tv.submit("tv", "set", {"treble": 4}))
+    assert [each["parameter"] for each in restore(tv, volume=1, bass=3)["data"]["changed"]] == ["volume", "bass"]
+    assert writes(tv) == ["VOLM0001", "AUTR0004", "AUBS0003"]
+
+
+@pytest.mark.parametrize(("name", "value"), [("input", "DisplayPort"), ("power", "OFF")])
+def test_a_save_does_not_mix_two_inputs_or_end_in_standby(bench, name, value):
+    tv = bench("sharp-pn")
+    tv.at_request(b"CONT", lambda: tv.submit("tv", "set", {name: value}))
+    response = tv.job("snapshot_save", display="tv")
+    assert (response["error"], f"{name} of tv went to {value}" in response["message"]) == ("busy", True)

@@ -59,6 +59,23 @@ def test_a_break_says_what_was_changed(bench):
     assert values(tv, "EMHV", "EPHV", "ENLG") == [(21, 11, 0), (21, 21, 0)]
 
 
+def test_a_break_in_a_ring_says_that_the_changes_are_not_saved(bench):
+    tv = bench("mmib", 2)
+    tv.unplug_at(bytes.fromhex("02 C7 1A 02 00"))
+    message = tv.job("wall", link="tv", layout="2x1")["message"]
+    assert "changed, but perhaps not saved to flash: tv_1/wall_" in message
+    assert message.endswith("tv_2/wall_position may have changed; nothing else was set")
+    assert values(tv, "AC7", "ACC") == [(1, 0), (2, 0)]
+
+
+def test_a_command_gets_in_between(bench):
+    tv = bench("sharp-pn", 2)
+    tv.at_request(b"EPHV0021", lambda: tv.submit("tv_1", "set", {"volume": 7}))
+    assert tv.job("wall", link="tv", layout="2x1")["status"] == "ok"
+    assert tv.sent.index(b"VOLM0007\r\n") < tv.sent.index(b"ENLG0001\r\n")
+    assert values(tv, "VOLM", "EPHV", "ENLG") == [(7, 11, 1), (15, 21, 1)]
+
+
 @pytest.mark.parametrize(
     ("profile", "fields", "words"),
     [

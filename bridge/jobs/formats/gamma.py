@@ -4,9 +4,8 @@ import re
 from pathlib import Path
 
 from bridge.jobs.formats import calibration, spreadsheet
-from bridge.jobs.formats.lines import Mistake, mistakes_in
+from bridge.jobs.formats.lines import Mistake, mistakes_in, read_any_code_page
 from bridge.model.errors import quote
-from bridge.model.files import read_text
 from bridge.protocols.sharp.gamma import COLOURS, LEVELS, TOP, Table
 
 # A .cube may have 65536 rows.
@@ -14,7 +13,7 @@ MAX_BYTES = 4 * 1024 * 1024
 
 
 def read_table(path: Path) -> Table:
-    return parse_table(read_text(path, MAX_BYTES), path)
+    return parse_table(read_any_code_page(path, MAX_BYTES), path)
 
 
 def parse_table(text: str, origin: object) -> Table:

@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from bridge.jobs.formats.lines import Mistake, mistakes_in, numbered_lines
+from bridge.jobs.formats.lines import Mistake, mistakes_in, numbered_lines, read_any_code_page
 from bridge.model.errors import quote
-from bridge.model.files import read_text
 
 MAX_BYTES = 4 * 1024 * 1024
 
@@ -16,7 +15,7 @@ _OVERHEAD = 5
 
 
 def read_records(path: Path) -> list[bytes]:
-    return parse_records(read_text(path, MAX_BYTES), path)
+    return parse_records(read_any_code_page(path, MAX_BYTES), path)
 
 
 def parse_records(text: str, origin: object) -> list[bytes]:

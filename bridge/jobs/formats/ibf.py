@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from bridge.jobs.formats.lines import Mistake, mistakes_in, numbered_lines
+from bridge.jobs.formats.lines import Mistake, mistakes_in, numbered_lines, read_any_code_page
 from bridge.model.errors import quote
-from bridge.model.files import read_text
 from bridge.protocols.mmib.filesystem import BLOCK_WORDS, ERASED, NO_BLOCK, Block
 
 MAX_BYTES = 256 * 1024
@@ -15,7 +14,7 @@ MAX_BLOCKS = 400
 
 
 def read_blocks(path: Path) -> list[Block]:
-    return parse_blocks(read_text(path, MAX_BYTES), path)
+    return parse_blocks(read_any_code_page(path, MAX_BYTES), path)
 
 
 def parse_blocks(text: str, origin: object) -> list[Block]:
@@ -24,7 +23,7 @@ def parse_blocks(text: str, origin: object) -> list[Block]:
         if not blocks:
             raise Mistake("has no blocks")
         if len(blocks) > MAX_BLOCKS:
-            raise Mistake(f"has {len(blocks)} blocks, and the limit is {MAX_BLOCKS}; split it between two identifiers")
+            raise Mistake(f"has {len(blocks)} blocks, and the limit is {MAX_BLOCKS}; split it into two files")
         return blocks
 
 

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from bridge.jobs.formats.lines import Mistake, mistakes_in, numbered_lines
+from bridge.jobs.formats.lines import Mistake, mistakes_in, numbered_lines, read_any_code_page
 from bridge.model.errors import UserError, quote
-from bridge.model.files import read_text
 from bridge.model.parameter import fold
 
 MAX_BYTES = 32 * 1024
@@ -44,7 +43,7 @@ class Macro:
 
 
 def read_macros(path: Path) -> list[Macro]:
-    return parse_macros(read_text(path, MAX_BYTES), path)
+    return parse_macros(read_any_code_page(path, MAX_BYTES), path)
 
 
 def parse_macros(text: str, origin: object) -> list[Macro]:

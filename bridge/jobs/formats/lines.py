@@ -2,9 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from bridge.model.errors import FileMistakes
+from bridge.model.files import read_text
+
+# A zip (.xlsx, .ods), and the container of .xls.
+_PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 class Mistake(Exception):
@@ -17,6 +22,23 @@ def mistakes_in(origin: object) -> Iterator[None]:
         yield
     except Mistake as mistake:
         raise FileMistakes(origin, [str(mistake)]) from None
+
+
+def read_any_code_page(path: Path, max_bytes: int) -> str:
+    """In these formats all that counts is ASCII, so a title or a comment need not be legible."""
+    data = b""
+    # Not a pipe, which can be read only once.
+    with suppress(OSError):
+        if path.is_file() and path.stat().st_size <= max_bytes:
+            data = path.read_bytes()
+    if data.startswith(_PACKED):
+        raise FileMistakes(path, ["is a workbook or an archive; save a table as CSV, or unpack the file"])
+    try:
+        return read_text(path, max_bytes)
+    except FileMistakes:
+        if not data or b"\0" in data:
+            raise
+        return data.decode("utf-8-sig", "replace").rstrip("\x1a")
 
 
 def numbered_lines(text: str, comment: str | None = None) -> Iterator[tuple[int, str]]:

@@ -8,15 +8,15 @@ from itertools import zip_longest
 from bridge.jobs.base import Job, JobContext, Json
 from bridge.jobs.formats.ibf import format_block, format_blocks, parse_blocks
 from bridge.jobs.mmib.board import Request, find_board, number_of, save_pending
-from bridge.jobs.work import Work, leaving, need_consent, working_on
-from bridge.protocols.errors import Garbled, LinkError, Refused
+from bridge.jobs.work import UNCHANGED, Work, leaving, need_consent, working_on
+from bridge.protocols.errors import Garbled, LinkError, Refused, Silence
 from bridge.protocols.mmib.driver import MmibDriver
 from bridge.protocols.mmib.filesystem import Block, FileSystem
 from bridge.protocols.mmib.restart import restart
 
 ERASING = "erasing a board's file system"
-_UNCHANGED = "nothing was changed"
 _READINGS = 3
+_ROUNDS = 3
 
 
 class RestoreRequest(Request):
@@ -36,20 +36,22 @@ class _Files:
         self._next = None
         return self.work.retried(lambda driver: FileSystem(driver, self.board).identifiers())
 
-    def read(self) -> list[Block]:
+    def read(self, only: set[int] | None = None) -> list[Block]:
+        """All blocks, or those with these identifiers."""
         # A backup should hold the latest settings, and a save after a restore would undo it.
-        with suppress(LinkError):
+        with suppress(Silence):
             self.work.once(save_pending)
         listed = self.identifiers()
         for _ in range(_READINGS):
-            self.work.expect(len(listed))
+            wanted = {place: each for place, each in enumerate(listed) if only is None or each in only}
+            self.work.expect(len(wanted))
             blocks = []
-            for place, identifier in enumerate(listed):
+            for place, identifier in wanted.items():
                 blocks.append(self.work.retried(partial(self._read_block, place, identifier)))
                 self.work.advance()
             # A save between two steps moves blocks.
             before, listed = listed, self.identifiers()
-            if before == listed == [block and block[0] for block in blocks]:
+            if before == listed and list(wanted.values()) == [block and block[0] for block in blocks]:
                 return [block for block in blocks if block]
         raise Garbled("the file system keeps changing while it is read")
 
@@ -68,23 +70,37 @@ class _Restore:
 
     def __init__(self, files: _Files, present: list[Block]) -> None:
         self._files = files
-        self.held = list(present)
-        self.written: list[int] = []
-        self.deleted: list[int] = []
+        self._held = list(present)
+        self._written: list[int] = []
+        self._deleted: list[int] = []
         self._in_doubt: tuple[Block | None, Block | None] | None = None
 
     def plan(self, wanted: list[Block]) -> list[tuple[Block | None, Block | None]]:
         """Old and new, such that the blocks of each identifier in the file become those of the file."""
         steps: list[tuple[Block | None, Block | None]] = []
         for identifier in dict.fromkeys(block[0] for block in wanted):
-            old, new = (Counter(_having(identifier, blocks)) for blocks in (self.held, wanted))
+            old, new = (Counter(_having(identifier, blocks)) for blocks in (self._held, wanted))
             steps += zip_longest((old - new).elements(), (new - old).elements())
         return steps
 
-    def replace(self, old: Block | None, new: Block | None, driver: MmibDriver) -> None:
+    def run(self, wanted: list[Block]) -> None:
+        """A set between two steps is saved to flash, perhaps over a restored block, so the last word is a reading."""
+        work = self._files.work
+        for _ in range(_ROUNDS):
+            if not (steps := self.plan(wanted)):
+                return
+            work.expect(len(steps))
+            for old, new in steps:
+                work.retried(partial(self._replace, old, new))
+                work.advance()
+            self._held = self._files.read({block[0] for block in wanted})
+        if self.plan(wanted):
+            raise Refused("the board keeps saving its own settings over the restored blocks, so it was not restarted")
+
+    def _replace(self, old: Block | None, new: Block | None, driver: MmibDriver) -> None:
         """One step, so that nothing comes between a fault and its repair."""
         files, identifier = FileSystem(driver, self._files.board), (new or old or ())[0]
-        after = list((Counter(self.held) - Counter([old] if old else [])).elements()) + ([new] if new else [])
+        after = list((Counter(self._held) - Counter([old] if old else [])).elements()) + ([new] if new else [])
         # If the board is away already, there is no doubt about this block.
         files.session()
         self._in_doubt = (old, new)
@@ -92,16 +108,16 @@ class _Restore:
             files.replace(old, new)
         except LinkError as error:
             if not _repaired(files, driver, identifier, after):
-                if _repaired(files, driver, identifier, self.held):
+                if _repaired(files, driver, identifier, self._held):
                     self._in_doubt = None
                 error.transient = False
                 raise
-        self._in_doubt, self.held = None, after
-        (self.written if new else self.deleted).append(identifier)
+        self._in_doubt, self._held = None, after
+        (self._written if new else self._deleted).append(identifier)
 
     def state(self) -> str:
-        facts = [f"written: {_listed(self.written)}"] if self.written else []
-        facts += [f"deleted: {_listed(self.deleted)}"] if self.deleted else []
+        facts = [f"written: {_listed(self._written)}"] if self._written else []
+        facts += [f"deleted: {_listed(self._deleted)}"] if self._deleted else []
         if self._in_doubt:
             old, new = self._in_doubt
             was = f" (it was {format_block(old)})" if old else ""
@@ -109,12 +125,12 @@ class _Restore:
                 f"block {(new or old or ())[0]:04X} may be missing or incomplete{was}, "
                 "so run the restore again before the board restarts"
             )
-        return "; ".join([*facts, "all other blocks are as they were"]) if facts else _UNCHANGED
+        return "; ".join([*facts, "all other blocks are as they were"]) if facts else UNCHANGED
 
 
 def _backup(context: JobContext, request: Request) -> Json:
     link, display = find_board(context.site, request.display)
-    with working_on(context, link, display) as work, leaving(_UNCHANGED):
+    with working_on(context, link, display) as work, leaving(UNCHANGED):
         blocks = _Files(work, number_of(display)).read()
         if not blocks:
             raise Refused("the board's file system is empty")
@@ -127,24 +143,20 @@ def _restore(context: JobContext, request: RestoreRequest) -> Json:
     wanted = parse_blocks(request.ibf, "ibf")
     with working_on(context, link, display) as work:
         files = _Files(work, number_of(display))
-        with leaving(_UNCHANGED):
-            restore = _Restore(files, files.read())
+        with leaving(UNCHANGED):
+            restore = _Restore(files, files.read({block[0] for block in wanted}))
         steps = restore.plan(wanted)
-        work.expect(len(steps))
         with leaving(restore.state):
-            for old, new in steps:
-                work.retried(partial(restore.replace, old, new))
-                work.advance()
-            if steps and Counter(files.identifiers()) != Counter(block[0] for block in restore.held):
-                raise Refused("the board lists other blocks than it should, so it was not restarted")
+            restore.run(wanted)
         if request.restart:
             with leaving("all blocks are restored, but the board may not have restarted, which puts them in force"):
                 work.once(lambda driver: restart(driver, files.board))
             context.refresh(link)
+    written = sum(new is not None for _, new in steps)
     return {
-        "written": len(restore.written),
-        "deleted": len(restore.deleted),
-        "unchanged": len(wanted) - len(restore.written),
+        "written": written,
+        "deleted": len(steps) - written,
+        "unchanged": len(wanted) - written,
         "restarted": request.restart,
     }
 
@@ -154,7 +166,7 @@ def _erase(context: JobContext, request: Request) -> Json:
     need_consent(link, ERASING)
     with working_on(context, link, display) as work:
         files = _Files(work, number_of(display))
-        with leaving(_UNCHANGED):
+        with leaving(UNCHANGED):
             listed = files.identifiers()
         work.expect(len(listed))
         gone, tried = 0, -1
