@@ -25,8 +25,9 @@ def parameters(
     if as_json:
         print(json.dumps([parameter.describe() for parameter in loaded.parameters.values()], indent=2))
         return
-    name = Column("Parameter", min_width=max(map(len, loaded.parameters)))
-    table = Table(name, Column("Kind", no_wrap=True), Column("Values", overflow="fold"), "Marks", box=None)
+    whole = (Column(heading, no_wrap=True) for heading in ("Parameter", "Kind"))
+    wrapped = (Column(heading, overflow="fold") for heading in ("Values", "Marks"))
+    table = Table(*whole, *wrapped, box=None, pad_edge=False)
     for parameter in loaded.parameters.values():
         # As Text, so that brackets in a user's labels are not taken for markup.
         table.add_row(*map(Text, (parameter.name, parameter.kind, summary(parameter), ", ".join(marks(parameter)))))

@@ -26,6 +26,7 @@ class Frame:
     is_request: bool
     data: bytes
     is_text: bool
+    is_poll: bool = False
 
     @property
     def arrow(self) -> str:
@@ -82,13 +83,16 @@ class SimulatedLink:
         profile = self.profile.name if shipped else str(Path(self.profile.origin).absolute())
         return toml_table(f"links.{self.name}", {"profile": profile, "port": self.port.url} | self._settings)
 
-    def tap(self, heard: Callable[[Frame], None]) -> None:
-        """`heard` is called on the rig's thread, so it must not block."""
-        is_text = self.profile.protocol in _TEXT_PROTOCOLS
+    def tap(self, heard: Callable[[Frame], None], polling: Callable[[], bool] = lambda: False) -> None:
+        """Both are called on the rig's thread, so they must not block. `polling` is asked at each request."""
+        is_text, is_poll = self.profile.protocol in _TEXT_PROTOCOLS, False
 
         def on_bytes(direction: Direction, data: bytes) -> None:
+            nonlocal is_poll
+            if is_request := direction == "request":
+                is_poll = polling()
             for part in data.splitlines(keepends=True) if is_text else [data]:
-                heard(Frame(time.monotonic(), self.name, direction == "request", part, is_text))
+                heard(Frame(time.monotonic(), self.name, is_request, part, is_text, is_poll))
 
         self.port.wire.tap = on_bytes
 
@@ -101,7 +105,7 @@ class SimulatedLink:
             )
         if not 1 <= self.displays <= most:
             count = f"1 to {most} displays" if most > 1 else "one display"
-            raise UserError(f"a {profile.name} link has {count}, not {self.displays}")
+            raise UserError(f"a link of {profile.name} has {count}, not {self.displays}")
         if tcp_port is not None and path is not None:
             raise UserError("give --tcp or --path, not both")
         if baudrate is not None and (baudrate < 1 or not hasattr(termios, f"B{baudrate}")):

@@ -72,12 +72,10 @@ class LiveView:
         lines = [self._frame(frame, width) for frame in kept]
         if len(lines) > rows:
             lines[rows - 1 :] = [_line(f"and {len(lines) - rows + 1} more", "dim")]
-        own = set(frames)
-        polls = [frame for frame in self._scene.frames if frame not in own]
         if lines and len(lines) < rows:
             lines.append(_line(""))
         if room := rows - len(lines):
-            lines += (self._frame(frame, width, "dim") for frame in polls[-room:])
+            lines += (self._frame(frame, width, "dim") for frame in list(self._scene.polls)[-room:])
         return lines + [_line("")] * (rows - len(lines))
 
     def _frame(self, frame: Frame, width: int, style: str = "") -> Text:

@@ -2,9 +2,7 @@
 
 import json
 from collections import deque
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import dropwhile
 from typing import Any
 
 from bridge.demo.client import Message
@@ -16,7 +14,7 @@ from bridge.mqtt.publisher import ONLINE
 COLUMNS = ("power", "input", "volume", "brightness")
 
 # The bridge may act on a command before the broker has given us our copy.
-_HEAD_START_S = 0.05
+_HEAD_START_S = 1
 _MAX_FRAMES = 200
 _MAX_PENDING = 50
 _MAX_LISTED = 3
@@ -66,14 +64,14 @@ class Scene:
         self.states: dict[str, str] = {}
         """By topic, without the base."""
         self.changed_at: dict[str, float] = {}
-        self.frames: deque[Frame] = deque(maxlen=_MAX_FRAMES)
+        self.polls: deque[Frame] = deque(maxlen=_MAX_FRAMES)
         self.latest: Exchange | None = None
         self.pending: deque[Exchange] = deque(maxlen=_MAX_PENDING)
         self.finished: list[Exchange] = []
         """For a view to take away."""
         self.taken_over = False
         """Someone else has sent a command."""
-        self._heard_at: dict[str, float] = {}
+        self._unclaimed: deque[Frame] = deque(maxlen=_MAX_FRAMES)
         self._own: tuple[str, str] | None = None
 
     @property
@@ -94,12 +92,17 @@ class Scene:
 
     def note(self, event: Message | Frame) -> None:
         if isinstance(event, Frame):
-            self.frames.append(event)
-            for exchange in self.pending:
-                if event.link in exchange.links:
-                    exchange.frames.append(event)
+            self._note_frame(event)
         elif not event.stored:
             self._note_message(event)
+
+    def _note_frame(self, frame: Frame) -> None:
+        if frame.is_poll:
+            self.polls.append(frame)
+        else:
+            holders = [exchange.frames for exchange in self.pending if frame.link in exchange.links]
+            for frames in holders or [self._unclaimed]:
+                frames.append(frame)
 
     def _note_message(self, message: Message) -> None:
         topic = message.topic.removeprefix(f"{self.base_topic}/")
@@ -110,14 +113,15 @@ class Scene:
             elif message.payload or "get" in rest:
                 self.taken_over = True
                 exchange = self._begin(message.topic, message.payload)
-                recent = (frame for frame in self.frames if frame.at > message.at - _HEAD_START_S)
+                recent = (frame for frame in self._unclaimed if frame.at > message.at - _HEAD_START_S)
                 exchange.frames += (frame for frame in recent if frame.link in exchange.links)
+                self._unclaimed.clear()
         elif rest == ["result"]:
             self._finish(target, message.payload)
         elif len(rest) == 1 and (target == "bridge" or target in self.site.targets):
             if self.states.get(topic, UNKNOWN) not in (UNKNOWN, message.payload):
                 self.changed_at[topic] = message.at
-            self.states[topic], self._heard_at[topic] = message.payload, message.at
+            self.states[topic] = message.payload
 
     def _begin(self, topic: str, text: str) -> Exchange:
         name = topic.removeprefix(f"{self.base_topic}/").partition("/")[0]
@@ -132,20 +136,9 @@ class Scene:
             return
         self.pending.remove(exchange)
         exchange.result = result
-        exchange.frames = deque(frame for link in self.site.links for frame in self._without_polls(exchange, link))
+        by_link = (frame for link in self.site.links for frame in exchange.frames if frame.link == link)
+        exchange.frames = deque(by_link)
         self.finished.append(exchange)
-
-    def _without_polls(self, exchange: Exchange, link: str) -> Iterable[Frame]:
-        """A link was polling until the command's first request, and went on once it had published the states."""
-        names = {display.name for display in self.site.links[link].displays}
-        outcomes = [each for each in exchange.outcomes if each["display"] in names and each.get("error") != "invalid"]
-        frames = [frame for frame in exchange.frames if frame.link == link]
-        if not (outcomes and frames):
-            return []
-        done_at = max(self._heard_at.get(f"{each['display']}/{each['parameter']}", 0) for each in outcomes)
-        # An action has no state.
-        own = [frame for frame in frames if frame.at <= done_at] or frames
-        return dropwhile(lambda frame: not frame.is_request, own)
 
 
 def printable(text: str, most: int = 200) -> str:

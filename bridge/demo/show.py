@@ -9,7 +9,8 @@ import termios
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
+from functools import partial
 from pathlib import Path
 
 from rich.console import Console
@@ -23,6 +24,7 @@ from bridge.demo.links import Frame
 from bridge.demo.live import LiveView
 from bridge.demo.scene import COLUMNS, Scene
 from bridge.demo.stage import Stage
+from bridge.links.scheduler import Scheduler
 from bridge.model.commands import Command
 from bridge.model.errors import UserError
 from bridge.mqtt.client import BrokerError
@@ -66,19 +68,21 @@ class _Show:
         self._script = deque(stage.script())
         self._next_at = math.inf
         self._events: queue.SimpleQueue[Message | Frame] = queue.SimpleQueue()
-        for link in stage.links:
-            link.tap(self._events.put)
         self._client = Subscriber(self._mqtt, [f"{self._mqtt.base_topic}/#"], self._events.put)
 
     def close(self) -> None:
         self._client.close()
 
     def play(self, service: Service) -> None:
-        if not self._get_ready(service):
-            return
-        self._ending.start_counting()
+        for link in self._stage.links:
+            link.tap(self._events.put, partial(_is_polling, service.hub.workers[link.name].scheduler))
         console = Console()
-        if console.is_terminal and not console.is_dumb_terminal:
+        is_live = console.is_terminal and not console.is_dumb_terminal
+        with console.status("Waiting for the simulated monitors") if is_live else nullcontext():
+            if not self._get_ready(service):
+                return
+        self._ending.start_counting()
+        if is_live:
             self._play_live(console)
         else:
             self._play_plain()
@@ -102,7 +106,7 @@ class _Show:
 
     def _introduction(self) -> list[str]:
         where = f"{self._mqtt.host}:{self._mqtt.port}"
-        lines = [f"The bridge on {len(self._scene.displays)} simulated monitors, with MQTT at {where}. Ctrl-C ends it."]
+        lines = [f"The bridge on {len(self._scene.displays)} simulated monitors; MQTT at {where}. Ctrl-C ends it."]
         if self._stage.prefix:
             return [*lines, "Look for the Demo devices in Home Assistant, or paste into another terminal:"]
         return [*lines, "Paste these into another terminal:"]
@@ -159,6 +163,14 @@ class _Show:
         with suppress(queue.Empty):
             while (left_s := until - time.monotonic()) > 0:
                 self._scene.note(self._events.get(timeout=left_s))
+
+
+def _is_polling(scheduler: Scheduler) -> bool:
+    """Asked from another thread than the link's, so the queue may change meanwhile, which only a command makes it."""
+    try:
+        return not any(task.running for task in scheduler.queue)
+    except RuntimeError:
+        return False
 
 
 @contextmanager
