@@ -4,7 +4,7 @@ DEMO := .venv/demo
 TEST := .venv/test
 LINT := .venv/lint
 
-.PHONY: demo test test-ha soak bench lint reference clean
+.PHONY: demo test test-ha soak fuzz bench lint reference clean
 
 demo: $(DEMO)/installed
 	@$(DEMO)/bin/monitor2mqtt demo $(ARGS)
@@ -18,6 +18,9 @@ test-ha: $(TEST)/installed
 
 soak: $(TEST)/installed
 	$(TEST)/bin/python -m tests.faults.soak $(ARGS)
+
+fuzz: $(TEST)/installed
+	$(TEST)/bin/python -m tests.faults.fuzz $(ARGS)
 
 # The library that the benchmark compares with declares Python 3.14, and runs on 3.11.
 bench: EXTRAS = test

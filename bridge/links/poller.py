@@ -15,6 +15,8 @@ _PROBE_S = 3
 """How often a display that is away is looked for, at the least."""
 _AGAIN_S = 3
 _RARE_FACTOR, _RARE_S = 20, 3600
+_HEAD_START_S = 1e6
+"""After a change the everyday controls are read first, even on a line that is minutes behind with the rest."""
 
 
 @dataclass(eq=False)
@@ -140,7 +142,8 @@ class Poller:
             if key in self._live and (self._tuning.poll_s or connecting or key in lane.parked):
                 lane.live[key] = _AT_ONCE if connecting else min(lane.live.get(key, _NEVER), at)
             elif key not in self._live and self._tuning.slow_poll_s:
-                lane.slow[key] = min(lane.slow.get(key, _NEVER), at)
+                is_control = any(each.category == "control" for each in self._registers[key])
+                lane.slow[key] = min(lane.slow.get(key, _NEVER), at - _HEAD_START_S * is_control)
         lane.parked.difference_update(keys)
 
     def _on_event(self, display: DisplayState, event: Event) -> None:

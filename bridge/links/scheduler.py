@@ -16,7 +16,7 @@ from bridge.links.retries import Retries
 from bridge.links.state import Changes, LinkState
 from bridge.links.tasks import Task
 from bridge.links.writer import Writer
-from bridge.model.commands import ErrorCode
+from bridge.model.commands import BUG, ErrorCode
 from bridge.model.site import Link
 from bridge.protocols import driver_for
 from bridge.protocols.driver import Driver
@@ -96,7 +96,7 @@ class Scheduler:
             if repr(error) != self._last_bug:
                 log.exception("%s: a bug in the bridge; the link carries on", self.link.name)
             self._last_bug = repr(error)
-            self._fail_running("unreachable", "a bug in the bridge; its log has the details")
+            self._fail_running("unreachable", BUG)
             self.line.close()
             self.line.lose_step()
             return self._clock.now() + _AFTER_BUG_S

@@ -8,7 +8,7 @@ from paho.mqtt.client import MQTTMessage
 
 from bridge.links.board import Listener
 from bridge.links.hub import Hub
-from bridge.model.commands import Command
+from bridge.model.commands import BUG, Command, Result
 from bridge.mqtt.connection import Connection
 from bridge.mqtt.discovery import Discovery
 from bridge.mqtt.errands import Errands
@@ -37,6 +37,7 @@ class Gateway:
         self._requests = Requests(self._base, hub, self.connection)
         self._listeners: list[Listener] = [self._publisher, self._status, self._discovery]
         self._warned: set[str] = set()
+        self._last_command: MQTTMessage | None = None
         self.connection.on_connect = self._republish
         self.connection.subscribe(f"{self._base}/bridge/request/#", self._on_request)
         for topic in COMMAND_FILTERS:
@@ -86,13 +87,24 @@ class Gateway:
 
     def _on_command(self, message: MQTTMessage) -> None:
         levels = message.topic.removeprefix(f"{self._base}/").split("/")
-        if levels[0] == "bridge" or self._is_stored(message):
+        # paho hands over a message such as TARGET/set/set once for each filter that it matches.
+        if levels[0] == "bridge" or message is self._last_command or self._is_stored(message):
             return
+        self._last_command = message
         found = command_from(levels, bytes(message.payload))
         if isinstance(found, Command):
-            self._hub.submit(found)
+            self._submit(found)
         elif found:
             self._publisher.on_result(found)
+
+    def _submit(self, command: Command) -> None:
+        try:
+            self._hub.submit(command)
+        except Exception:
+            self._publisher.on_result(
+                Result(command.target, transaction=command.transaction, error="unreachable", message=BUG)
+            )
+            raise
 
     def _on_request(self, message: MQTTMessage) -> None:
         name = message.topic.removeprefix(f"{self._base}/bridge/request").removeprefix("/")

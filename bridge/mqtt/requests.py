@@ -6,6 +6,7 @@ import threading
 from bridge.jobs import JOBS
 from bridge.jobs.base import JobContext, Json, failure
 from bridge.links.hub import Hub
+from bridge.model.commands import BUG
 from bridge.model.errors import UserError, quote, suggest
 from bridge.mqtt.connection import Connection
 from bridge.mqtt.inbound import json_object
@@ -54,7 +55,7 @@ class Requests:
             response = JOBS[name].respond(JobContext(self._hub, progress, over_mqtt=True), request)
         except Exception:
             log.exception("a bug in the job %s; the bridge carries on", name)
-            response = failure("unreachable", "a bug in the bridge; its log has the details")
+            response = failure("unreachable", BUG)
         finally:
             self._slots.release()
         self._send("response", name, response, transaction)

@@ -90,13 +90,13 @@ class VirtualTransport:
 class VirtualLink(Listener):
     """The link is called `tv`; so is its one display, and several are `tv_1` and so on.
 
-    Keywords are the link's settings. Polling is off unless they turn it on, and `sim` holds the simulator's options.
+    Keywords are the link's settings. Polling is off unless they turn it on, or are None for the profile's default.
+    `sim` holds the simulator's options.
     """
 
     def __init__(self, profile, displays=None, *, sim=None, monitors=None, paced=True, seed=0, start=True, **settings):
         link = {"profile": profile, "port": "tcp://127.0.0.1:1", "poll_s": 0, "slow_poll_s": 0} | settings
-        if displays is not None:
-            link["displays"] = displays
+        link = {key: value for key, value in (link | {"displays": displays}).items() if value is not None}
         site = config_from({"links": {"tv": link}}).site
         self.link, self.clock = site.links["tv"], VirtualClock()
         self.simulator = create(self.link.profile.family, monitors or len(self.link.displays), **(sim or {}))
