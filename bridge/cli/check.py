@@ -4,6 +4,7 @@ import sys
 import typer
 
 from bridge.cli.common import ConfigOption, JsonOption, load
+from bridge.diagnosis.rights import unreadable_for_service
 from bridge.model.errors import FileMistakes, UserError
 from bridge.model.site import Link
 from bridge.transports import endpoint_of
@@ -20,6 +21,8 @@ def check(config: ConfigOption = None, as_json: JsonOption = False) -> None:
         else:
             print(error, file=sys.stderr)
         raise typer.Exit(1) from None
+    for text, fix in unreadable_for_service(loaded):
+        print(f"warning: {text}; {fix}", file=sys.stderr)
     mqtt, site = loaded.mqtt, loaded.site
     if as_json:
         links = {link.name: [display.name for display in link.displays] for link in site.links.values()}

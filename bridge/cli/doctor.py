@@ -10,6 +10,7 @@ from bridge.cli.common import ConfigOption, JsonOption, load
 from bridge.diagnosis.checkup import Finding, check_broker, check_links
 from bridge.diagnosis.detect import PATIENCE_S
 from bridge.diagnosis.report import report_link, report_through_bridge, versions
+from bridge.diagnosis.rights import unreadable_for_service
 from bridge.model.errors import UserError
 from bridge.service import logs
 
@@ -52,16 +53,19 @@ def _examine(path: Path | None, target: str | None, report: bool, patience_s: fl
     if report:
         yield versions()
     try:
-        config = load(path)
+        config = load(path, "warning")
     except UserError as error:
         yield from (Finding("config", "failed", line) for line in str(error).splitlines())
         return
+    # The findings say what the drivers would warn of.
+    logs.set_up("error")
     links = config.site.links
     if target is not None:
         links = {link.name: link for link, _ in config.site.target(target).members}
     yield Finding("config", "ok", f"{config.path} has no mistakes")
-    broker, bridge_online = check_broker(config.mqtt)
-    yield broker
+    yield from (Finding("config", "warning", text, (fix,)) for text, fix in unreadable_for_service(config))
+    broker, bridge_online = check_broker(config)
+    yield from broker
     yield from check_links(config, list(links.values()), through_bridge=bridge_online, patience_s=patience_s)
     if not report:
         return

@@ -1,5 +1,7 @@
 import os
 import shlex
+import tomllib
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,11 +13,12 @@ from bridge.diagnosis.detect import PATIENCE_S, assign_ids
 from bridge.diagnosis.draft import DraftLink
 from bridge.diagnosis.interview import broker_table, interview
 from bridge.diagnosis.probes import LoginNeeded
+from bridge.diagnosis.rights import unreadable_for_service
 from bridge.diagnosis.survey import Prober, broker_settings, spell_port, try_broker
 from bridge.model.errors import UserError, quote, suggest
 from bridge.model.loader import shipped_profiles
 from bridge.service import logs
-from bridge.settings import SYSTEM_CONFIG, find_config
+from bridge.settings import SYSTEM_CONFIG, config_from, find_config
 from bridge.settings.names import name_mistake
 
 
@@ -80,8 +83,12 @@ def init(
         links = [_probe(name, port, prober, login, number=number) for name, port in ports.items()]
     else:
         mqtt, links = interview(mqtt, path.parent, prober)
-    backup = draft.write(path, draft.render(mqtt, links), replace=force)
+    text = draft.render(mqtt, links)
+    written = replace(config_from(tomllib.loads(text), path.parent), path=path)
+    backup = draft.write(path, text, replace=force)
     print(f"\nWrote {path}" + (f", and kept the old one as {backup}." if backup else "."))
+    for trouble, fix in unreadable_for_service(written):
+        print(f"But {trouble}; {fix}")
     print(f"Next: {_next_step(path)}")
 
 

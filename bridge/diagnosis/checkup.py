@@ -40,19 +40,26 @@ class Finding:
         return "\n".join(lines)
 
 
-def check_broker(settings: MqttSettings) -> tuple[Finding, bool]:
+def check_broker(config: Config) -> tuple[list[Finding], bool]:
     """Also gives whether a bridge is running on this base topic."""
+    settings, prefix = config.mqtt, config.homeassistant.discovery_prefix
     try:
-        visit = visit_broker(settings)
+        visit = visit_broker(settings, prefix if config.homeassistant.enabled else None)
     except BrokerError as error:
         cause, _, advice = str(error).partition("; ")
-        return Finding("broker", "failed", cause, (advice,) if advice else ()), False
+        return [Finding("broker", "failed", cause, (advice,) if advice else ())], False
     if not visit.carries_messages:
         text = f"{visit.address} takes the login, but passes on no message under {settings.base_topic}/"
         advice = f"give this user `topic readwrite {settings.base_topic}/#` in the broker's ACL"
-        return Finding("broker", "failed", text, (advice,)), False
+        return [Finding("broker", "failed", text, (advice,))], False
     bridge = "running, so the monitors are asked through it" if visit.bridge_online else "not running"
-    return Finding("broker", "ok", f"{visit.address} answers; the bridge is {bridge}"), visit.bridge_online
+    findings = [Finding("broker", "ok", f"{visit.address} answers; the bridge is {bridge}")]
+    if not visit.carries_discovery:
+        # Only a warning: an ACL may let the bridge write there, and not read.
+        text = f"a message under {prefix}/ does not come back, so Home Assistant may never hear of the monitors"
+        advice = f"give this user `topic readwrite {prefix}/device/#` in the broker's ACL"
+        findings.append(Finding("broker", "warning", text, (advice,)))
+    return findings, visit.bridge_online
 
 
 def check_links(config: Config, links: list[Link], *, through_bridge: bool, patience_s: float) -> Iterator[Finding]:
@@ -92,7 +99,7 @@ def check_link(link: Link, patience_s: float) -> list[Finding]:
         advice = f'set profile = "{found.answer.profile}" in [links.{link.name}]'
         findings.append(Finding(link.name, "warning", f"probing finds {found}", (advice,)))
     elif found and not failures and len(found.answer.ids) > len(link.displays):
-        text = f"the config has {len(link.displays)}, but there are {found}"
+        text = f"the config has {len(link.displays)}, but probing finds {found}"
         findings.append(Finding(link.name, "warning", text, ("add the others to displays",)))
     return findings
 
@@ -157,9 +164,10 @@ def _survey(link: Link, patience_s: float) -> Detected | None:
 
 def _silent(link: Link, error: LinkError, found: Detected | None) -> Finding:
     endpoint = endpoint_of(link)
-    text = f"no monitor answers on {endpoint} ({error})"
     if found:
-        return Finding(link.name, "failed", f"{text}, but probing finds {found}", tuple(_corrections(link, found)))
+        text = f"no monitor answers as configured, but probing finds {found}"
+        return Finding(link.name, "failed", text, tuple(_corrections(link, found)))
+    text = f"no monitor answers on {endpoint} ({error})"
     advice = holder_advice(endpoint.address) if endpoint.kind == "serial" else []
     if isinstance(error, Garbled):
         advice.append("bytes arrive but make no sense: check the baud rate and parity, and look for a loose cable")

@@ -73,8 +73,11 @@ class Detected:
         text = f"{len(answer.ids)} {answer.profile} monitor{'s' * (len(answer.ids) > 1)}"
         text += f" ({answer.model})" if answer.model else ""
         text += f" at {self.baudrate} baud" if self.baudrate else ""
-        if any(id_ is not None for id_ in answer.ids):
-            text += f", ID {', '.join(str('none' if id_ is None else id_) for id_ in answer.ids)}"
+        if len(answer.ids) > 2 and answer.ids == tuple(range(1, len(answer.ids) + 1)):
+            text += f", IDs 1 to {len(answer.ids)}"
+        elif any(id_ is not None for id_ in answer.ids):
+            listed = ", ".join("none" if id_ is None else str(id_) for id_ in answer.ids)
+            text += f", ID{'s' * (len(answer.ids) > 1)} {listed}"
         elif self.needs_ids:
             text += ", without IDs"
         return text

@@ -1,9 +1,9 @@
 """The config that `init` writes: what was found, with comments on what else may be set."""
 
+import itertools
 import json
 import os
 import stat
-import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from bridge.model.errors import FileMistakes
 from bridge.model.loader import load_profile
 from bridge.model.site import Site
 from bridge.settings import SYSTEM_CONFIG, config_from, usual_places
-from bridge.settings.schema import ENV_PREFIX
+from bridge.settings.schema import ENV_PREFIX, MQTT_PORT, MQTT_TLS_PORT
 
 _HEAD = """\
 # Written by `monitor2mqtt init`. After a change, `monitor2mqtt check` finds mistakes,
@@ -64,6 +64,9 @@ def default_path() -> Path:
 
 
 def render(mqtt: dict[str, Any], links: list[DraftLink]) -> str:
+    # Left out, the usual port follows `tls` when that is changed later.
+    usual = ("port", MQTT_TLS_PORT if mqtt.keys() & {"tls", "ca_file", "cert_file"} else MQTT_PORT)
+    mqtt = dict(item for item in mqtt.items() if item != usual)
     broker = ["[mqtt]", *_assignments(mqtt), *(hint for key, hint in _MQTT_HINTS.items() if key not in mqtt), ""]
     groups = f"# A group takes commands as one.\n# [groups]\n# all = {_toml([link.name for link in links])}\n"
     return "\n".join([_HEAD, "\n".join(broker), _HOME_ASSISTANT, *map(_link, links), groups])
@@ -96,8 +99,8 @@ def check_writable(path: Path) -> None:
 
 def write(path: Path, text: str, *, replace: bool) -> Path | None:
     """Gives the name under which an existing file was kept."""
-    config_from(tomllib.loads(text), path.parent)
-    backup = path.with_name(path.name + ".bak") if replace and os.path.lexists(path) else None
+    names = (path.with_name(f"{path.name}.bak{number if number > 1 else ''}") for number in itertools.count(1))
+    backup = next(name for name in names if not os.path.lexists(name)) if replace and os.path.lexists(path) else None
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if backup:
@@ -127,7 +130,9 @@ def _link(link: DraftLink) -> str:
         lines.append(f'# displays.{link.name} = {{ name = "Lobby screen", area = "Lobby" }}')
     elif list(displays.values()) == list(range(1, len(displays) + 1)):
         lines.append(f"displays = {len(displays)}  # {link.name}_1 to {link.name}_{len(displays)}")
-        lines.append('# Or a line for each: displays.left = { id = 1, name = "Left screen", area = "Lobby" }')
+        lines.append(
+            '# Or, in its place, a line for each: displays.left = { id = 1, name = "Left screen", area = "Lobby" }'
+        )
     else:
         lines += [f"displays.{name} = {{ id = {id_} }}" for name, id_ in displays.items()]
     if found and found.needs_ids:

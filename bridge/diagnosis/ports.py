@@ -60,7 +60,10 @@ def holders(port: str) -> list[Holder]:
     found = []
     for process in Path("/proc").glob("[0-9]*"):
         with contextlib.suppress(OSError):
-            if int(process.name) != os.getpid() and any(_target(fd) == device for fd in (process / "fd").iterdir()):
+            files = {_target(fd) for fd in (process / "fd").iterdir()}
+            # Whoever has made a pseudo-terminal, as `simulate` does, is its far end and not a rival.
+            far_end = device.startswith("/dev/pts/") and files & {"/dev/ptmx", "/dev/pts/ptmx"}
+            if device in files and not far_end and int(process.name) != os.getpid():
                 found.append(Holder(int(process.name), (process / "comm").read_text(errors="replace").strip()))
     return found
 
@@ -80,8 +83,8 @@ def opening_advice(endpoint: Endpoint, error: BaseException) -> list[str]:
     if number in (errno.EBUSY, errno.EAGAIN):
         return holder_advice(endpoint.address) or [f"`sudo fuser -v {endpoint}` names it; the service may be running"]
     if number == errno.ENOENT:
-        ports = ", ".join(port.path for port in serial_ports())
-        return [f"this machine has {ports}" if ports else "this machine has no serial port; see `sudo dmesg | tail`"]
+        ports = [f"this machine has {port}" for port in serial_ports()]
+        return ports or ["this machine has no serial port; see `sudo dmesg | tail`"]
     return ["check that it is a serial port"]
 
 

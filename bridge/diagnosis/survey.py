@@ -16,8 +16,9 @@ from bridge.model.loader import load_profile
 from bridge.mqtt.brokers import Broker, find_brokers
 from bridge.mqtt.client import BrokerError
 from bridge.protocols.qbtm.search import Found, search
-from bridge.settings import MqttSettings, config_from
+from bridge.settings import SYSTEM_CONFIG, MqttSettings, config_from
 from bridge.settings.schema import ENV_PREFIX
+from bridge.settings.secrets import systemd_credential
 from bridge.transports import parse_port
 
 
@@ -39,9 +40,12 @@ def look_around() -> tuple[list[Broker], list[Found]]:
 
 
 def broker_settings(mqtt: dict[str, Any], folder: Path) -> MqttSettings:
-    """What this [mqtt] table makes. A password from the environment serves for the test, and stays out of the file."""
-    if "username" in mqtt and "password_file" not in mqtt:
-        mqtt = {"password": os.environ.get(f"{ENV_PREFIX}MQTT__PASSWORD") or None} | mqtt
+    """What this [mqtt] table makes. A password from the environment or the credential stays out of the file."""
+    if "username" in mqtt and not mqtt.keys() & {"password", "password_file"}:
+        if password := os.environ.get(f"{ENV_PREFIX}MQTT__PASSWORD"):
+            mqtt = mqtt | {"password": password}
+        elif credential := systemd_credential(for_service=folder.absolute() == SYSTEM_CONFIG.parent):
+            mqtt = mqtt | {"password_file": str(credential)}
     return config_from({"mqtt": mqtt}, folder).mqtt
 
 

@@ -81,6 +81,8 @@ def refusal(reason_code: ReasonCode, settings: MqttSettings) -> str:
         if not settings.username:
             return "the broker wants a login; set mqtt.username, and mqtt.password or mqtt.password_file"
         advice = "check mqtt.username and the password" if settings.password else "no password is set"
+        if settings.password and settings.password != settings.password.strip():
+            advice += ", which begins or ends with a space"
         return f"the broker refused the login of {settings.username!r}; {advice}"
     if reason_code == "Unsupported protocol version":
         return "the broker refused MQTT 3.1.1; allow that version on its listener"

@@ -3,9 +3,10 @@
 import copy
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from bridge.model.errors import FileMistakes, UserError
 from bridge.model.files import parse_toml, read_text
@@ -16,19 +17,19 @@ from bridge.settings.schema import ENV_PREFIX, HomeAssistantSettings, MqttSettin
 from bridge.settings.secrets import complete_mqtt, systemd_credential
 from bridge.settings.site import SiteBuilder
 
+T = TypeVar("T")
+
 SYSTEM_CONFIG = Path("/etc/monitor2mqtt/config.toml")
 
 # The likely fix for a line that is not TOML: the first whose patterns fit the parser's message and the line.
 _SYNTAX_HINTS = (
-    ("", "[\u201c\u201d\u201e\u2018\u2019]", 'use straight quotes ("), not typographic ones'),
-    (
-        "",
-        "[\u00a0\u200b\ufeff\u3000]",
-        "the line has an invisible character, such as a no-break space; retype it",
-    ),
+    ("curly quotes", "", 'use straight quotes (")'),
+    ("no-break space", "", "retype it"),
+    ("", "[\u200b\ufeff\u3000]", "that line has an invisible character; retype it"),
+    ("", r"^\s*```", "remove the lines of backticks, which came along with the text"),
     ("overwrite|twice|Duplicate", "", "this key or table is already given further up"),
     ("Unescaped|hex value|Unicode", "", "put text that has a backslash in 'single quotes'"),
-    ("Expected '='", "", "write key = value, with no space in the key; a comment starts with #"),
+    ("Expected '='|Invalid statement", "", "write key = value, with no space in the key; a comment starts with #"),
     ("Expected ']", "", "a table starts with a line such as [links.lobby], its name made of A-Z, digits, _ and -"),
     ("Invalid value", r"(?i)=\s*(true|false|yes|no|on|off)\s*$", "write true or false, in lower case"),
     ("Illegal character|Unterminated", "", "a closing quote is missing"),
@@ -44,6 +45,8 @@ class Config:
     homeassistant: HomeAssistantSettings
     site: Site
     secrets: tuple[str, ...] = field(repr=False)
+    files: tuple[Path, ...] = ()
+    """The passwords, certificates and profiles that it names."""
 
 
 def usual_places() -> list[Path]:
@@ -103,10 +106,17 @@ def _build(
     mqtt = complete_mqtt(settings.mqtt, folder, credential, mistakes)
     if settings.homeassistant.enabled and mqtt.base_topic == settings.homeassistant.discovery_prefix:
         mistakes.add(("mqtt", "base_topic"), "is also Home Assistant's discovery prefix; choose another")
-    site = SiteBuilder(folder, mistakes).build(settings)
+    builder = SiteBuilder(folder, mistakes)
+    site = builder.build(settings)
     if lines := mistakes.lines():
         raise FileMistakes(path or "config", lines)
     passwords = [mqtt.password, *(link.password for link in site.links.values())]
     # A Sony's community is all that guards its LAN port.
     passwords += [link.dialect.get("community") for link in site.links.values()]
-    return Config(path, mqtt, settings.homeassistant, site, tuple(dict.fromkeys(filter(None, passwords))))
+    # The credential is left out, as it is systemd that reads it.
+    files = [settings.mqtt.password_file and mqtt.password_file, mqtt.ca_file, mqtt.cert_file, mqtt.key_file]
+    return Config(path, mqtt, settings.homeassistant, site, _distinct(passwords), _distinct([*files, *builder.files]))
+
+
+def _distinct(items: Iterable[T | None]) -> tuple[T, ...]:
+    return tuple(dict.fromkeys(filter(None, items)))

@@ -1,5 +1,6 @@
 """Passwords and certificates, from the files that the config names."""
 
+import logging
 import os
 import ssl
 from pathlib import Path
@@ -10,6 +11,8 @@ from bridge.model.files import read_text
 from bridge.settings.certificates import load_certificates
 from bridge.settings.mistakes import Key, Mistakes
 from bridge.settings.schema import Login, MqttSettings
+
+log = logging.getLogger(__name__)
 
 CREDENTIAL = "mqtt_password"
 CREDENTIAL_STORE = Path("/etc/credstore")
@@ -34,13 +37,17 @@ def with_password(login: L, key: Key, folder: Path, mistakes: Mistakes) -> L:
         return login
     path = _locate(login.password_file, folder)
     try:
-        password = read_text(path, _MAX_PASSWORD_BYTES).strip("\n")
+        lines = read_text(path, _MAX_PASSWORD_BYTES).split("\n")
     except FileMistakes as error:
         # The path is not repeated, as people put the password itself here.
         mistakes.add(key, f"the file {error.mistakes[0]}{_relative_hint(login.password_file, folder)}")
         return login
+    password = "\n".join(line for line in lines if line.strip())
     if not password or "\n" in password or "\0" in password:
         mistakes.add(key, "the file should hold the password on one line, and nothing else")
+    elif password != password.strip():
+        # Windows' `echo secret > file` leaves one, but a password may have one too.
+        log.warning("%s: the line begins or ends with a space, which is taken as part of the password", path)
     return login.model_copy(update={"password": password, "password_file": path})
 
 

@@ -18,6 +18,8 @@ from bridge.transports import parse_port
 class SiteBuilder:
     def __init__(self, folder: Path, mistakes: Mistakes) -> None:
         self._folder, self._mistakes = folder, mistakes
+        self.files: list[Path | None] = []
+        """The password files and user's profiles that were read."""
         self._names = Names(mistakes)
         self._ports: dict[Hashable, str] = {}
         self._members: dict[str, tuple[str, ...]] = {}
@@ -39,6 +41,7 @@ class SiteBuilder:
         table = with_password(table, key, self._folder, self._mistakes)
         if profile is None:
             return None
+        self.files += [table.password_file, None if table.profile in shipped_profiles() else Path(profile.origin)]
         self._check_protocol(profile, table, key)
         overrides = {field: getattr(table, field) for field in table.model_fields_set & Tuning.model_fields.keys()}
         return Link(

@@ -86,6 +86,7 @@ def test_the_system_s_cas_serve_unless_there_is_a_ca_file(visit, folder, monkeyp
     [
         ("plain", {"username": None, "password": None}, "wants a login"),
         ("plain", {"password": PASSWORD + "!"}, "refused the login of 'bridge'"),
+        ("plain", {"password": PASSWORD + " "}, "ends with a space"),
         ("plain", TLS, "may not speak TLS"),
         ("tls", {}, "set mqtt.tls = true"),
         ("tls", {"host": "localhost", "tls": True}, "set mqtt.ca_file"),
@@ -104,6 +105,26 @@ def test_a_failure_says_what_to_try_and_not_the_password(visit, listener, table,
 def test_an_acl_that_drops_our_messages_is_noticed(visit, monkeypatch):
     monkeypatch.setattr(visits, "ECHO_TIMEOUT_S", 0.2)
     assert not visit("plain", LOGIN | {"base_topic": "elsewhere"}).carries_messages
+
+
+def test_an_acl_that_drops_discovery_is_a_warning(bench, ports, tmp_path, monkeypatch):
+    bench.attach("/dev/ttyS9", "sony-pfm")
+    monkeypatch.setattr(visits, "ECHO_TIMEOUT_S", 1)
+    links = {"tv": {"profile": "sony-pfm", "port": "/dev/ttyS9"}}
+    tables = tables_for(ports["plain"], "monitor2mqtt", links, mqtt=LOGIN, homeassistant={})
+    ran = cli("doctor", "--config", write_config(tmp_path / "config.toml", tables))
+    assert (ran.status, "topic readwrite homeassistant/device/#" in ran.out) == (0, True)
+
+
+@pytest.mark.parametrize("password_from", ["MONITOR2MQTT_MQTT__PASSWORD", "CREDENTIALS_DIRECTORY"])
+def test_init_logs_in_with_a_password_that_it_does_not_write(bench, ports, tmp_path, monkeypatch, password_from):
+    bench.attach("/dev/ttyS9", "sony-pfm")
+    (tmp_path / "mqtt_password").write_text(PASSWORD, encoding="utf-8")
+    monkeypatch.setenv(password_from, PASSWORD if "PASSWORD" in password_from else str(tmp_path))
+    path, host = tmp_path / "config.toml", f"127.0.0.1:{ports['plain']}"
+    ran = cli("init", "--config", path, "--host", host, "--username", "bridge", "--link", "tv=/dev/ttyS9")
+    assert ran.status == 0, ran.err
+    assert "password" not in path.read_text()
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,14 @@ import errno
 import grp
 import json
 import os
+import pwd
 import subprocess
 
 import pytest
 import serial
 
+from bridge.diagnosis import rights
+from bridge.diagnosis.ports import holders
 from bridge.model.loader import load_profile
 from bridge.simulators import NAMES, create
 from tests.support.bridges import QUICK, cli
@@ -69,7 +72,11 @@ def test_a_config_that_does_not_fit_the_monitors(bench, doctor, simulator, optio
 
 def test_monitors_that_the_config_lacks_or_that_have_no_ids_are_a_warning(bench, doctor):
     bench.attach(SERIAL, "mmib", 3)
-    expect(doctor("mmib", displays=2), 0, "warning tv: the config has 2, but there are 3 mmib monitors")
+    expect(
+        doctor("mmib", displays=2),
+        0,
+        "warning tv: the config has 2, but probing finds 3 mmib monitors at 9600 baud, IDs 1 to 3",
+    )
     bench.attach(SERIAL, "sharp-pn", 2, ids=[0, 0], baudrate=9600)
     expect(doctor("sharp-pn", displays=2), 0, "warning tv: the monitors cannot be told apart")
 
@@ -116,6 +123,44 @@ def test_the_program_that_holds_a_port_is_named(rig, doctor):
     url = rig.pty(create("sony-pfm")).url
     with serial.Serial(url, exclusive=True) as held, subprocess.Popen(["cat"], stdin=-1, pass_fds=[held.fd]) as holder:
         expect(doctor("sony-pfm", port=url), 1, f"stop cat (process {holder.pid})")
+
+
+def test_a_simulator_is_no_rival_for_its_own_port():
+    far_end, port = os.openpty()
+    with subprocess.Popen(["cat"], stdin=-1, pass_fds=[far_end, port]):
+        assert holders(os.ttyname(port)) == []
+    os.close(far_end)
+    os.close(port)
+
+
+@pytest.mark.parametrize(
+    ("folder_mode", "mode", "hidden", "expected"),
+    [
+        (0o750, 0o640, False, None),
+        (0o750, 0o600, False, "sudo chmod g+r"),
+        (0o700, 0o640, False, "may not enter"),
+        (0o750, 0o640, True, "the service cannot see"),
+    ],
+)
+def test_a_file_that_only_root_can_read_is_a_warning(
+    configure, tmp_path, monkeypatch, folder_mode, mode, hidden, expected
+):
+    (secret := tmp_path / "private/secret").parent.mkdir()
+    secret.write_text("hunter2")
+    secret.chmod(mode)
+    secret.parent.chmod(folder_mode)
+    path = configure({"tv": {"profile": "sharp-pn", "port": SERIAL, "password_file": str(secret)}})
+    path.chmod(0o640)
+    service = pwd.struct_passwd(("service", "", os.getuid() + 1, secret.stat().st_gid, "", "", ""))
+    may = rights._may
+    # The folders of pytest are closed to all others.
+    monkeypatch.setattr(rights, "_may", lambda user, at, right: tmp_path.is_relative_to(at) or may(user, at, right))
+    monkeypatch.setattr(pwd, "getpwnam", lambda name: service)
+    monkeypatch.setattr(rights, "SYSTEM_CONFIG", path)
+    monkeypatch.setattr(rights, "HIDDEN", [secret.parent] * hidden)
+    ran = cli("check", "--config", path)
+    assert ran.status == 0
+    assert expected in ran.err if expected else not ran.err
 
 
 def test_a_port_that_is_barred_names_its_group(doctor, tmp_path, monkeypatch):

@@ -128,7 +128,15 @@ def test_a_config_is_replaced_only_with_consent_and_then_kept(bench, init, answe
     assert answer("").status == 1
     assert path.read_text() == "mine"
     assert init("--link", f"tv={SERIAL}", "--force").status == 0
+    assert "config.toml.bak2" in init("--link", f"tv={SERIAL}", "--force").out
     assert path.with_name("config.toml.bak").read_text() == "mine"
+
+
+def test_the_commented_tls_line_works_when_taken_up(bench, init, path):
+    bench.attach(SERIAL, "sony-pfm")
+    assert init("--link", f"tv={SERIAL}", "--host", "localhost:1883", "--no-test-broker").status == 0
+    path.write_text(path.read_text().replace("# tls", "tls"))
+    assert load_config(path).mqtt.port == 8883
 
 
 @pytest.mark.parametrize(

@@ -32,11 +32,15 @@ def root(tmp_path):
 
 
 @needs_systemd
-def test_upgrade_verify_and_remove(root):
-    # With no index, pip finds the dependencies and setuptools among the packages that run this test.
+def test_upgrade_verify_and_remove(root, tmp_path):
+    # Unpacking pip into the new environment would take most of this test's time.
+    python = tmp_path / "python"
+    python.write_text(f'#!/bin/sh\n[ "$2" != venv ] || set -- "$@" --without-pip\nexec "{sys.executable}" "$@"\n')
+    python.chmod(0o755)
+    # With no index, pip finds itself, setuptools and the dependencies among the packages that run this test.
     # It reads PIP_NO_BUILD_ISOLATION backwards: 0 turns isolation off.
     offline = {"PYTHONPATH": sysconfig.get_path("purelib"), "PIP_NO_INDEX": "1", "PIP_NO_BUILD_ISOLATION": "0"}
-    installed = run(SYSTEMD / "install.sh", "--root", root, PYTHON=sys.executable, **offline)
+    installed = run(SYSTEMD / "install.sh", "--root", root, PYTHON=str(python), **offline)
     assert installed.returncode == 0, installed.stderr
     home = root / "opt/monitor2mqtt"
     assert list(home.glob("venv.*")) == [(home / "current").resolve()]

@@ -1,5 +1,7 @@
 """Real mDNS and the real broadcast search, each test on a network of its own."""
 
+import os
+
 import pytest
 
 from bridge.mqtt import client
@@ -51,8 +53,15 @@ def test_the_service_refuses_several_brokers_takes_one_and_looks_again_when_it_i
     assert "New connection" not in second[0].log
 
 
-def test_init_finds_the_broker_and_the_monitor(network, neighbour, tmp_path):
-    neighbour(11, 1884, "mqtt", "qbtm")
+def test_init_finds_broker_and_monitor_and_the_service_sends_a_password_only_with_consent(network, neighbour, tmp_path):
+    """In one test, so that they listen for mDNS at the same time."""
+    mosquitto, _ = neighbour(11, 1884, "mqtt", "qbtm")
+    host, bridges = network.host(3), {}
+    for name, consent in {"wary": False, "trusting": True}.items():
+        mqtt = {"username": name, "password": "hunter2", "trust_discovered": consent}
+        path = write_config(tmp_path / f"{name}.toml", {"mqtt": mqtt, "links": LINKS})
+        bridges[name] = host.python("-m", "bridge", "run", "--config", path)
+
     path = tmp_path / "config.toml"
     # Without this machine's serial ports, the monitor is the first on the list.
     script = "from bridge.diagnosis import interview; interview.serial_ports = list; import bridge.cli as c; c.main()"
@@ -63,9 +72,12 @@ def test_init_finds_the_broker_and_the_monitor(network, neighbour, tmp_path):
     assert (config.mqtt.host, config.mqtt.port) == ("192.0.2.11", 1884)
     assert config.site.links["rack"].port == "tcp://192.0.2.11:5009"
 
+    mosquitto.wait_for_log("u'trusting'")
+    assert bridges["wary"].popen.wait(PATIENCE_S) == os.EX_CONFIG
+    assert "wary" not in mosquitto.log
 
-def test_a_discovered_broker_gets_no_password_without_consent(broker, monkeypatch):
-    """The config refuses this too; here is the last guard."""
+
+def test_the_client_withholds_the_password_even_if_a_config_did_not(broker, monkeypatch):
     monkeypatch.setattr(client, "find_brokers", lambda: [Broker(False, "127.0.0.1", broker.port, "pi.local", "pi")])
     trusting = config_from({"mqtt": {"username": "me", "password": "hunter2", "trust_discovered": True}}).mqtt
     client.open_client(trusting, "trusting").disconnect()

@@ -6,12 +6,13 @@ LINK = '[links.Main-Hall]\nprofile = "sharp-pn"\nport = "tcp://192.0.2.1"\n'
 LOGIN = LINK + '[mqtt]\nhost = "broker"\nusername = "me"\n'
 
 
-def test_a_password_file_may_come_from_notepad(load, tmp_path):
-    (tmp_path / "secret").write_bytes(" pässword\r\n".encode("utf-16"))
+def test_a_password_file_may_come_from_notepad(load, tmp_path, caplog):
+    (tmp_path / "secret").write_bytes(" pässword\r\n  \r\n".encode("utf-16"))
     config = load(LOGIN + 'password_file = "secret"')
     assert config.mqtt.password == " pässword"
     assert config.secrets == (" pässword",)
-    assert "pässword" not in repr(config)
+    assert "pässword" not in repr(config) + caplog.text
+    assert "taken as part of the password" in caplog.text
 
 
 def test_the_environment_outranks_the_file_and_stays_text(load, monkeypatch):
