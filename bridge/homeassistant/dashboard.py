@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from bridge.homeassistant.entities import KEYPAD, primary
-from bridge.homeassistant.naming import bridge_entity_id, devices, entity_id, is_link, title, words
-from bridge.model.parameter import Parameter
+from bridge.homeassistant.entities import KEYPAD, MUTE, VOLUME, can_wake, primary
+from bridge.homeassistant.naming import bridge_entity_id, devices, entity_id, is_link, title, wake_entity_id, words
+from bridge.model.parameter import INPUT, POWER, Parameter
 from bridge.model.site import Link, Site, Target
 
 Card = dict[str, Any]
@@ -12,6 +12,8 @@ Card = dict[str, Any]
 _COLUMNS = 3
 _KEYS = frozenset(name for row in KEYPAD for name in row)
 _ARROWS = frozenset({"key_up", "key_down", "key_left", "key_right"})
+_OWN_CONTROLS = (POWER, INPUT, VOLUME, MUTE)
+"""What a monitor of a chain has on its own card. The chain's controls have the rest."""
 _TILE_FEATURES: dict[str, Card] = {
     "switch": {"type": "toggle"},
     "number": {"type": "numeric-input", "style": "slider"},
@@ -24,8 +26,8 @@ def dashboard(site: Site, base_topic: str) -> dict[str, Any]:
     """A whole dashboard, for Home Assistant's raw configuration editor. It uses only entities that start enabled."""
     sections = [_link_section(site, link, base_topic) for link in site.links.values()]
     groups = [target for target in devices(site) if not target.is_display and not is_link(target)]
-    if cards := [card for group in groups for card in _controls(group, title(group))]:
-        sections.insert(0, _section([_heading("Groups", "mdi:group"), *cards], len(cards)))
+    if cards := [card for group in groups for card in _controls(group, title(group), brief=False)]:
+        sections.append(_section([_heading("Groups", "mdi:group"), *cards], len(cards)))
     bridge = {"type": "entity", "entity": bridge_entity_id("binary_sensor", base_topic, "connectivity")}
     view = {
         "title": "Monitors",
@@ -74,17 +76,32 @@ def _tile(target: Target, parameter: Parameter) -> Card:
 def _display_card(target: Target, link: Link) -> Card:
     # The section's heading has said the link's name already.
     name = None if title(target) == words(link.name) else title(target)
-    return {"type": "vertical-stack", "cards": _controls(target, name) + _keypad(target)}
+    return {"type": "vertical-stack", "cards": _controls(target, name, brief=len(link.displays) > 1) + _keypad(target)}
 
 
-def _controls(target: Target, name: str | None) -> list[Card]:
-    rows = [
-        {"entity": entity_id(target, parameter), "name": parameter.label}
-        for parameter in primary(target).values()
-        if parameter.name not in _KEYS
-    ]
+def _controls(target: Target, name: str | None, *, brief: bool) -> list[Card]:
+    shown = [each for each in primary(target).values() if each.name not in _KEYS]
+    if brief:
+        shown = [each for each in shown if each.name in _OWN_CONTROLS or _is_alarm(each) or each.state_class]
+    rows = [_row(target, parameter) for parameter in shown]
+    if can_wake(target):
+        wake = {"entity": wake_entity_id(target), "name": "Wake"}
+        rows.insert(0, _only_while(entity_id(target, target.parameters[POWER]), "unavailable", wake))
     card = {"type": "entities"} | ({"title": name} if name else {}) | {"show_header_toggle": False, "entities": rows}
     return [card] if rows else []
+
+
+def _row(target: Target, parameter: Parameter) -> Card:
+    row = {"entity": entity_id(target, parameter), "name": parameter.label}
+    return _only_while(row["entity"], "on", row) if _is_alarm(parameter) else row
+
+
+def _is_alarm(parameter: Parameter) -> bool:
+    return parameter.device_class == "problem"
+
+
+def _only_while(entity: str, state: str, row: Card) -> Card:
+    return {"type": "conditional", "conditions": [{"entity": entity, "state": state}], "row": row}
 
 
 def _keypad(target: Target) -> list[Card]:

@@ -5,8 +5,8 @@ from typing import Any, Literal, NamedTuple
 
 from bridge import __version__
 from bridge.homeassistant.bridge_entities import bridge_components
-from bridge.homeassistant.entities import Component, component, primary
-from bridge.homeassistant.naming import BRIDGE, config_topic, entity_id, is_link, slug, title, unique_id
+from bridge.homeassistant.entities import Component, can_wake, component, primary
+from bridge.homeassistant.naming import BRIDGE, config_topic, entity_id, is_link, title, unique_id, wake_entity_id
 from bridge.model.parameter import ON, POWER, Kind, Value
 from bridge.model.site import Site, Target
 from bridge.settings import HomeAssistantSettings
@@ -32,13 +32,20 @@ class Entity(NamedTuple):
 def target_entities(target: Target) -> Iterator[Entity]:
     """Those of `device_config`, without the cost of a payload."""
     yield from (Entity(parameter.kind, name) for name, parameter in target.parameters.items())
-    if _can_wake(target):
+    if can_wake(target):
         yield Entity("button", _WAKE)
 
 
-def bridge_entities(site: Site) -> Iterator[Entity]:
+def long_tail(target: Target) -> Iterator[Entity]:
+    """Those that are disabled without `enable_all`."""
+    enabled = primary(target)
+    return (Entity(parameter.kind, name) for name, parameter in target.parameters.items() if name not in enabled)
+
+
+def bridge_entities(site: Site) -> dict[Entity, bool]:
+    """With whether each is enabled without `enable_all`."""
     components = bridge_components(site, _PRODUCT, enable_all=False)
-    return (Entity(config["platform"], key) for key, config in components.items())
+    return {Entity(config["platform"], key): config["enabled_by_default"] for key, config in components.items()}
 
 
 def device_config(
@@ -55,7 +62,7 @@ def device_config(
         config["default_entity_id"] = entity_id(target, parameter)
         if name not in enabled:
             config["enabled_by_default"] = False
-    if _can_wake(target):
+    if can_wake(target):
         components[_WAKE] = _wake_button(target, base_topic)
     device = {"identifiers": [identifier], "via_device": unique_id(base_topic, BRIDGE)} | _describe(target, values)
     availability = [_bridge_availability(base_topic), {"topic": f"{topic}/availability"}]
@@ -91,22 +98,18 @@ def _bridge_availability(base_topic: str) -> Payload:
     return {"topic": f"{base_topic}/{BRIDGE}/state"}
 
 
-def _can_wake(target: Target) -> bool:
-    return POWER in target.parameters and target.parameters[POWER].kind == "switch"
-
-
 def _wake_button(target: Target, base_topic: str) -> Component:
     """Some monitors answer nothing while off, and Home Assistant will not work a switch that is unavailable."""
     return {
         "platform": "button",
         "name": "Wake",
-        "icon": "mdi:power-on",
+        "icon": "mdi:sleep-off",
         "entity_category": "config",
         "command_topic": f"{base_topic}/{target.name}/set/{POWER}",
         "payload_press": ON,
         "availability": [_bridge_availability(base_topic)],
         "unique_id": unique_id(base_topic, target.name, POWER, "on"),
-        "default_entity_id": f"button.{slug(target.name + '_wake')}",
+        "default_entity_id": wake_entity_id(target),
     }
 
 

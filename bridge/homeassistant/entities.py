@@ -38,6 +38,10 @@ def primary(target: Target) -> dict[str, Parameter]:
     return {each.name: each for each in chosen}
 
 
+def can_wake(target: Target) -> bool:
+    return POWER in target.parameters and target.parameters[POWER].kind == "switch"
+
+
 def component(parameter: Parameter, target_topic: str) -> Component:
     """All of a parameter's entity but its IDs."""
     state_topic = f"{target_topic}/{parameter.name}"

@@ -3,7 +3,7 @@
 from typing import Any
 
 from bridge.homeassistant.entities import MUTE, VOLUME
-from bridge.homeassistant.naming import entity_id, title, unique_id
+from bridge.homeassistant.naming import entity_id, title, unique_id, wake_entity_id
 from bridge.model.parameter import INPUT, POWER
 from bridge.model.site import Site, Target
 
@@ -12,21 +12,24 @@ _KINDS = {POWER: "switch", INPUT: "select", VOLUME: "number", MUTE: "switch"}
 
 def media_players(site: Site, base_topic: str) -> dict[str, Any]:
     """A part of configuration.yaml."""
-    players = (_player(target, base_topic) for target in site.targets.values() if target.is_display)
-    return {"media_player": [player for player in players if player["commands"]]}
+    found = ((target, _entities(target)) for target in site.targets.values() if target.is_display)
+    return {"media_player": [_player(target, entities, base_topic) for target, entities in found if entities]}
 
 
-def _player(target: Target, base_topic: str) -> dict[str, Any]:
-    entities = {
+def _entities(target: Target) -> dict[str, str]:
+    return {
         name: entity_id(target, parameter)
         for name, kind in _KINDS.items()
         if (parameter := target.parameters.get(name)) and parameter.kind == kind
     }
+
+
+def _player(target: Target, entities: dict[str, str], base_topic: str) -> dict[str, Any]:
     commands: dict[str, Any] = {}
     attributes: dict[str, str] = {}
     if power := entities.get(POWER):
-        commands |= {"turn_on": _call("switch.turn_on", power), "turn_off": _call("switch.turn_off", power)}
-        attributes["state"] = power
+        wake = wake_entity_id(target)
+        commands |= {"turn_on": _call("button.press", wake), "turn_off": _call("switch.turn_off", power)}
     if source := entities.get(INPUT):
         # The whole of the data is the template: alone, a name such as "2.10" would be turned into a number.
         commands["select_source"] = _call("select.select_option", source) | {"data": "{{ {'option': source} }}"}
@@ -37,19 +40,24 @@ def _player(target: Target, base_topic: str) -> dict[str, Any]:
     if mute := entities.get(MUTE):
         commands["volume_mute"] = _call("switch.turn_{{ 'on' if is_volume_muted else 'off' }}", mute)
         attributes["is_volume_muted"] = mute
-    player = {
+    return {
         "platform": "universal",
         "name": title(target),
         "unique_id": unique_id(base_topic, target.name),
         "device_class": "tv",
+        "state_template": _state_template(target, entities),
         "commands": commands,
         "attributes": attributes,
     }
-    if entities and not power:
-        # A monitor with no power switch is on whenever it answers.
-        witness = next(iter(entities.values()))
-        player["state_template"] = f"{{{{ 'unavailable' if is_state('{witness}', 'unavailable') else 'on' }}}}"
-    return player
+
+
+def _state_template(target: Target, entities: dict[str, str]) -> str:
+    if power := entities.get(POWER):
+        # A monitor that does not answer counts as off: an unavailable player would have no button to switch it on.
+        away = f"is_state('{power}', 'unavailable') and not is_state('{wake_entity_id(target)}', 'unavailable')"
+        return f"{{{{ 'off' if {away} else states('{power}') }}}}"
+    # A monitor with no power switch is on whenever it answers.
+    return f"{{{{ 'unavailable' if is_state('{next(iter(entities.values()))}', 'unavailable') else 'on' }}}}"
 
 
 def _volume_commands(target: Target, entity: str) -> dict[str, Any]:

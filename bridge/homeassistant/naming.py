@@ -29,6 +29,10 @@ def entity_id(target: Target, parameter: Parameter) -> str:
     return f"{parameter.kind}.{slug(f'{target.name}_{parameter.name}')}"
 
 
+def wake_entity_id(target: Target) -> str:
+    return f"button.{slug(f'{target.name}_wake')}"
+
+
 def bridge_entity_id(platform: str, base_topic: str, *parts: str) -> str:
     return f"{platform}.{slug('_'.join((base_topic, BRIDGE, *parts)))}"
 

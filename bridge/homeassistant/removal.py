@@ -27,6 +27,18 @@ def removals(
         yield frame | {"components": kept | {each.key: {"platform": each.platform} for each in batch}}
 
 
+def renewals(entities: Iterable[Entity], current: Payload) -> Iterator[Payload]:
+    """To be sent unretained, in turn. Home Assistant heeds `enabled_by_default` only when it adds an entity."""
+    components = current["components"]
+    keys = sorted(entity.key for entity in entities)
+    yield current | {"components": components | {key: {"platform": components[key]["platform"]} for key in keys}}
+    # With a default ID, an entity that returns would lose the ID that a user gave it.
+    returning = {
+        key: {name: each for name, each in components[key].items() if name != "default_entity_id"} for key in keys
+    }
+    yield current | {"components": components | returning}
+
+
 def _stand_in(entity: Entity, identifier: str, base_topic: str) -> Component:
     # Nobody listens there, so it cannot work a monitor in the moment for which it exists.
     nowhere = f"{base_topic}/{BRIDGE}/removed"

@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple, TypeVar
 
 from pydantic import BaseModel, Field
 
-from bridge.homeassistant.discovery import Entity, Platform, bridge_entities, target_entities
+from bridge.homeassistant.discovery import Entity, Platform, bridge_entities, long_tail, target_entities
 from bridge.homeassistant.naming import BRIDGE, devices
 from bridge.settings import Config
 from bridge.settings.schema import Topic
@@ -43,6 +43,7 @@ class Record(BaseModel):
     states: list[_Topics] = []
     discovered: list[_Devices] = []
     removed: list[_Devices] = []
+    disabled: list[_Devices] = []
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,8 @@ class Inventory:
     discovered: Sets[Device, Entity] = field(default_factory=dict)
     removed: Sets[Device, Entity] = field(default_factory=dict)
     """Gone from the broker, but perhaps not from Home Assistant, which may have been down."""
+    disabled: Sets[Device, Entity] = field(default_factory=dict)
+    """Those of `discovered` that were published as disabled."""
 
     @classmethod
     def of(cls, config: Config) -> "Inventory":
@@ -62,25 +65,31 @@ class Inventory:
         )
         if not settings.enabled:
             return cls(states)
-        discovered = _sets(
-            (Device(settings.discovery_prefix, each.name), target_entities(each)) for each in devices(site)
-        )
-        return cls(states, discovered | {Device(settings.discovery_prefix, BRIDGE): frozenset(bridge_entities(site))})
+        targets = {Device(settings.discovery_prefix, each.name): each for each in devices(site)}
+        bridge, own = Device(settings.discovery_prefix, BRIDGE), bridge_entities(site)
+        discovered = _sets((device, target_entities(each)) for device, each in targets.items())
+        discovered[bridge] = frozenset(own)
+        if settings.enable_all:
+            return cls(states, discovered)
+        disabled = _sets((device, long_tail(each)) for device, each in targets.items())
+        disabled[bridge] = frozenset(entity for entity, enabled in own.items() if not enabled)
+        return cls(states, discovered, disabled=disabled)
 
     @classmethod
     def from_record(cls, record: Record) -> "Inventory":
         states = _sets((name, each.topics) for each in record.states for name in each.targets if name != BRIDGE)
-        return cls(states, _read_devices(record.discovered), _read_devices(record.removed))
+        return cls(states, *map(_read_devices, (record.discovered, record.removed, record.disabled)))
 
     def as_record(self, instance: str) -> Record:
         states = [_Topics(targets=names, topics=sorted(topics)) for topics, names in _grouped(self.states).items()]
-        discovered, removed = _write_devices(self.discovered), _write_devices(self.removed)
-        return Record(instance=instance, states=states, discovered=discovered, removed=removed)
+        discovered, removed, disabled = map(_write_devices, (self.discovered, self.removed, self.disabled))
+        return Record(instance=instance, states=states, discovered=discovered, removed=removed, disabled=disabled)
 
     def __or__(self, other: "Inventory") -> "Inventory":
         discovered = _combine(frozenset.union, self.discovered, other.discovered)
         removed = without(_combine(frozenset.union, self.removed, other.removed), discovered)
-        return Inventory(_combine(frozenset.union, self.states, other.states), discovered, removed)
+        disabled = _combine(frozenset.union, self.disabled, other.disabled)
+        return Inventory(_combine(frozenset.union, self.states, other.states), discovered, removed, disabled)
 
 
 def without(sets: Sets[K, V], others: Sets[K, V]) -> Sets[K, V]:

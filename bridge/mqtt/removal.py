@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from bridge.homeassistant.discovery import Entity, Payload
 from bridge.homeassistant.naming import config_topic
-from bridge.homeassistant.removal import removals
+from bridge.homeassistant.removal import removals, renewals
 from bridge.mqtt.connection import Connection
 from bridge.mqtt.errands import Errands
 from bridge.mqtt.inventory import Device, Inventory, Record, Sets, without
@@ -61,8 +61,10 @@ class Removal:
             known |= self._found.pop()
         self._known = known
         states, entities = without(known.states, wanted.states), without(known.discovered, wanted.discovered)
-        if (states or entities) and not self._has_rival():
-            if not (self._remove_entities(entities, rediscover=False) and self._clear_states(states)):
+        enabled = without(known.disabled, wanted.disabled)
+        if (states or entities or enabled) and not self._has_rival():
+            removed = self._remove_entities(entities, rediscover=False) and self._clear_states(states)
+            if not (removed and self._enable(enabled, wanted)):
                 return
             self._known = wanted | Inventory(removed=known.removed) | Inventory(removed=entities)
             if gone := sorted(states.keys() - wanted.states.keys()):
@@ -85,6 +87,16 @@ class Removal:
                     self._connection.publish(topic, payload)
             else:
                 self._connection.publish(topic, "", retain=True)
+            if not self._connection.flush():
+                return False
+        return True
+
+    def _enable(self, entities: Sets[Device, Entity], wanted: Inventory) -> bool:
+        for device, listed in entities.items():
+            if present := listed & wanted.discovered.get(device, frozenset()):
+                topic = config_topic(device.discovery_prefix, self._base, device.name)
+                for payload in renewals(present, self._payload_of(device.name)):
+                    self._connection.publish(topic, payload)
             if not self._connection.flush():
                 return False
         return True

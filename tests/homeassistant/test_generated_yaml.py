@@ -33,9 +33,16 @@ def test_only_entities_that_start_enabled_are_used(site, generate):
 
 def test_a_section_for_each_link_with_the_chain_above_its_monitors(site):
     found = sections(site)
-    assert list(found) == ["Groups", "Wall", "Rack", "Plasma"]
+    assert list(found) == ["Wall", "Rack", "Plasma", "Groups"]
     powers = [entity for entity in entities_in(found["Wall"]) if entity.endswith("_power")]
-    assert powers == ["switch.wall_power", "switch.wall_1_power", "switch.wall_2_power"]
+    assert list(dict.fromkeys(powers)) == ["switch.wall_power", "switch.wall_1_power", "switch.wall_2_power"]
+
+
+def test_alarms_and_the_wake_button_show_only_when_they_matter(site):
+    rows = sections(site)["Wall"]["cards"][-1]["cards"][0]["entities"]
+    conditions = {row["row"]["entity"]: row["conditions"] for row in rows if "row" in row}
+    assert conditions["button.wall_2_wake"] == [{"entity": "switch.wall_2_power", "state": "unavailable"}]
+    assert conditions["binary_sensor.wall_2_overheated"][0]["state"] == "on"
 
 
 def test_only_monitors_with_keys_get_a_keypad(site):

@@ -73,6 +73,20 @@ def test_a_new_name_or_area_removes_nothing(scene, change):
     assert after["device"] == before["device"] | {"name": "Right", "suggested_area": "Lobby"}
 
 
+def test_a_later_enable_all_adds_the_long_tail_anew_and_only_once(scene, change):
+    service = scene.start(TV)
+    before, since = scene.devices()["m--tv"]["components"], len(scene.live.messages)
+
+    change(service, TV | OLD, homeassistant={"enable_all": True})
+
+    removal, renewal, final = (each["components"] for each in scene.payloads(since)["m--tv"])
+    assert removal["power"] == renewal["power"] == final["power"] == before["power"]
+    assert removal["model"] == {"platform": "sensor"}
+    assert renewal["model"] | {"default_entity_id": "sensor.tv_model"} == final["model"] != renewal["model"]
+    assert len(scene.payloads(since)["m--old"]) == 1
+    assert json.loads(scene.retained()["m/bridge/inventory"])["disabled"] == []
+
+
 def test_turning_discovery_off_removes_the_devices_and_keeps_the_states(scene):
     scene.reload(scene.start(TV), TV, homeassistant={"enabled": False})
     assert not scene.devices()
