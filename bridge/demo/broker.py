@@ -29,6 +29,7 @@ _AS_OPTIONS = {
     r"mqtt\.username": "--username",
     r"mqtt\.password_file": "--password-file",
     r"mqtt\.ca_file": "--ca-file",
+    r"mqtt\.cert_file, mqtt\.key_file": "which only `run` can give",
 }
 
 
