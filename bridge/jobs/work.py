@@ -113,7 +113,9 @@ def leaving(state: Callable[[], str] | str) -> Iterator[None]:
     try:
         yield
     except LinkError as error:
-        raise type(error)(f"{error}; {state if isinstance(state, str) else state()}", transient=False) from None
+        left = state if isinstance(state, str) else state()
+        message = f"{error} ({left})" if str(error).endswith("?") else f"{error}; {left}"
+        raise type(error)(message, transient=False) from None
 
 
 def error_of(outcome: Outcome) -> LinkError:

@@ -1,4 +1,9 @@
-"""Contents for IB-Remote's files."""
+"""Contents for the files that jobs read."""
+
+from pathlib import Path
+
+# Never edit that file: the first release wrote it, and every later one must restore all of it.
+SNAPSHOT_VERSION_1 = Path(__file__).with_name("snapshot_version_1.json").read_text()
 
 # The lines of appendix III and section 2.5.
 INTERNAL_DATA = (

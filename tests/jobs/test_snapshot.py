@@ -1,8 +1,10 @@
+import json
 import random
 
 import pytest
 
 from bridge.simulators import NAMES, Fault
+from tests.jobs.samples import SNAPSHOT_VERSION_1
 
 
 def snapshot(display="tv", **settings):
@@ -36,6 +38,13 @@ def test_every_family_comes_back_from_other_settings_and_from_standby(bench, pro
     assert tv.job("snapshot_diff", display="tv", snapshot=saved)["data"]["differences"] == []
     assert tv.monitor.presses == presses
     assert tv.progress[-1][0] == tv.progress[-1][1]
+
+
+def test_a_file_of_version_1_is_restored_in_full(bench):
+    tv = bench("sharp-pn")
+    data = tv.job("snapshot_restore", display="tv", snapshot=json.loads(SNAPSHOT_VERSION_1), with_position=True)["data"]
+    assert (data["failed"], data["skipped"]) == ([], {})
+    assert (tv.monitor.values["VOLM"], tv.monitor.values["INPS"], tv.state("tv", "schedule_1_time")) == (9, 14, "07:30")
 
 
 def test_a_snapshot_tells_what_the_monitor_is_and_what_it_lacks(bench):
