@@ -57,9 +57,9 @@ class BrokerOptions:
             with closing(Remote(settings)) as remote:
                 taken = remote.bridge_is_online
         except FileMistakes as error:
-            raise UserError(_reworded("\n".join(error.mistakes))) from None
+            raise UserError(reworded("\n".join(error.mistakes))) from None
         except BrokerError as error:
-            raise UserError(_reworded(str(error))) from None
+            raise UserError(reworded(str(error))) from None
         if taken:
             raise UserError(f"another demo is running on this broker, under {GUEST_BASE_TOPIC}/; end that one first")
         return settings
@@ -100,7 +100,7 @@ def _password(username: str) -> str | None:
     return getpass.getpass(f"The broker's password for {username}: ")
 
 
-def _reworded(message: str) -> str:
+def reworded(message: str) -> str:
     for setting, option in _AS_OPTIONS.items():
         message = re.sub(setting, option, message)
     return message.replace("no password is set", f"give --password-file, or set {_PASSWORD_VARIABLE}")

@@ -4,6 +4,7 @@ import json
 import termios
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from bridge.simulators.wire import Direction
 _ETHERNET_ONLY = ("qbtm",)
 _TEXT_PROTOCOLS = ("sharp",)
 _ID_TALK = "sony-fwd"
+_SEARCH_PORT = 3009
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,10 @@ class SimulatedLink:
         except OSError as error:
             what = f"listen on port {tcp_port}" if on_tcp else f"make {path or 'a pseudo-terminal'}"
             raise UserError(f"cannot {what}: {error.strerror}") from None
+        # A search reply names no port, so it is true only of a monitor on the usual one.
+        if ethernet and tcp_port == profile.addressing.tcp_port:
+            with suppress(OSError):
+                rig.udp(simulator, _SEARCH_PORT)
 
     def config(self) -> str:
         """The link's table of a config file."""

@@ -17,7 +17,7 @@ from rich.console import Console
 from rich.live import Live
 
 from bridge.demo import plain
-from bridge.demo.broker import embedded_broker
+from bridge.demo.broker import embedded_broker, reworded
 from bridge.demo.client import Message, Subscriber, remove_retained
 from bridge.demo.ending import Ending
 from bridge.demo.links import Frame
@@ -56,7 +56,8 @@ def _leave_broker(config: Config, ending: Ending) -> None:
         remove_retained(config)
     except BrokerError as error:
         raise UserError(
-            f"the demo's retained topics are still on the broker, and its next run there will remove them: {error}"
+            "the demo's retained topics are still on the broker, and its next run there will remove them: "
+            + reworded(str(error))
         ) from None
     ending.print("The demo's devices and retained topics are removed from the broker.")
 

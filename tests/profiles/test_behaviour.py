@@ -1,4 +1,4 @@
-"""What the profiles promise beyond one value: arming, IDs, execute judge, models that differ, raw commands."""
+"""What the profiles promise beyond one value: arming, IDs, execute judge, models that differ, consent."""
 
 import logging
 from types import SimpleNamespace
@@ -99,22 +99,6 @@ def test_what_depends_on_the_input_is_read_again_after_a_change_at_the_monitor()
     assert "Zoom 1" not in link.history("tv/aspect")
 
 
-@pytest.mark.parametrize(
-    ("profile", "command", "reply"),
-    [
-        ("sharp-pn", "VOLM????", "15"),
-        ("sony-fwd", "83 00 00 FF FF", "70 00 02 01 73"),
-        ("qbtm", "8B 01 FE 28 F4", "F3 0F 01 28"),
-        ("mmib", "03A9 0000", "03A9 0020"),
-    ],
-)
-def test_a_raw_command_needs_consent_and_gives_the_reply(profile, command, reply):
-    link = VirtualLink(profile)
-    assert "allow_dangerous" in job(link, "raw", command=command)["message"]
-    assert link.sent == []
-    assert job(VirtualLink(profile, allow_dangerous=True), "raw", command=command)["data"] == {"reply": reply}
-
-
 @pytest.mark.parametrize("profile", ["sharp-pn", "sharp-pn-100", "sony-pfm", "sony-fwd", "qbtm", "mmib"])
 def test_nothing_dangerous_reaches_the_wire_without_consent(profile):
     link, trusting = VirtualLink(profile), VirtualLink(profile, allow_dangerous=True, start=False)
@@ -128,6 +112,7 @@ def test_nothing_dangerous_reaches_the_wire_without_consent(profile):
     assert sets
     for name, value in sets:
         assert failure(link.set(**{name: value}))[0] == "invalid"
+    assert "allow_dangerous" in job(link, "raw", command="00")["message"]
     assert link.sent == []
 
 

@@ -73,13 +73,16 @@ def outside(parameter):
 
 @each_link(LINKS)
 def test_each_end_and_each_choice_is_taken_and_read_back(settings):
-    link, profile, refused = connect(settings), settings["profile"], set()
+    link, profile, tried, refused = connect(settings), settings["profile"], set(), set()
     # A new ID takes a monitor off its link, so that has a test of its own.
     for parameter in (each for each in parameters(settings) if each.writable and each.name != "monitor_id"):
         name, states = parameter.name, []
         if first := FIRST.get((profile, name)):
             link.set(**first)
-        for value in inside(parameter):
+        # Several monitors differ from one only in how they are reached, for which the first and last choice serve.
+        wanted = inside(parameter)
+        for value in wanted[:: max(len(wanted) - 1, 1)] if "displays" in settings else wanted:
+            tried.add((name, value))
             link.forget()
             result, expected = link.set(**{name: value}), [value] * len(link.monitors)
             assert link.sent, name
@@ -96,7 +99,7 @@ def test_each_end_and_each_choice_is_taken_and_read_back(settings):
         assert link.simulator.early == [], name
         if parameter.action or name == "power":
             link = connect(settings)
-    assert refused == OF_OTHER_MODELS.get(profile, set())
+    assert refused == OF_OTHER_MODELS.get(profile, set()) & tried
 
 
 @pytest.mark.parametrize(
