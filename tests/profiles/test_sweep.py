@@ -108,8 +108,17 @@ def test_each_end_and_each_choice_is_taken_and_read_back(settings):
 )
 def test_each_end_of_the_ids_is_taken(profile, new_id):
     link = connect(ALONE[profile])
-    link.set(monitor_id=new_id)
+    assert values(link.set(monitor_id=new_id)) == [new_id]
     assert link.monitor.id == new_id
+
+
+def test_an_id_is_for_one_monitor_of_a_chain():
+    link = connect(LINKS["sharp-pn chain"])
+    assert "assign_ids" in failure(link.set(monitor_id=7))[1]
+    assert link.sent == []
+    assert values(link.set("tv_2", monitor_id=7)) == [7]
+    assert [monitor.id for monitor in link.monitors] == [1, 7]
+    assert values(link.set("tv_1", volume=3)) == [3]
 
 
 @each_link(ALONE)

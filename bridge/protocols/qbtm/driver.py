@@ -12,6 +12,7 @@ from bridge.protocols.ordered import LISTEN_S
 from bridge.protocols.qbtm import codec
 
 _IMPATIENT_S = 0.5
+_SET_ID = 0x6E
 
 
 class QbtmDriver(Driver):
@@ -39,6 +40,8 @@ class QbtmDriver(Driver):
         if parameter.readable:
             return False
         # Nothing answers a key. A reply to the next request at least shows that the monitor was listening.
+        if code == _SET_ID and not parameter.wire.get("key"):
+            id_ = int(raw)
         with at_risk():
             self._get(id_, int(self.probe.code, 16), urgent=True)
         return True

@@ -52,6 +52,8 @@ class SharpChainDriver(SharpDialogue):
         return self._share_out(self._hear_out(), lambda reply: codec.value_of(parameter, reply))
 
     def can_broadcast(self, parameter: Parameter, raw: Raw) -> bool:
+        if parameter.code == codec.SET_ID and not parameter.wire.get("chain"):
+            raise Unaddressable("an ID is for one monitor; assign_ids numbers the chain", transient=False)
         if codec.repeater_request(parameter, raw) is None:
             return False
         self.get_in_step()

@@ -13,6 +13,7 @@ from bridge.protocols.errors import Garbled, Refused
 
 PADDING = b"\0\r\n "
 READ_ALL = "???+"
+SET_ID = "IDST"
 
 _REFUSALS = {
     "ERR": "ERR: the monitor does not take this in its present state, or on this model",

@@ -68,7 +68,13 @@ class SharpDialogue(OrderedDriver):
             raise
 
     def _write(self, parameter: Parameter, raw: Raw, address: Address) -> None:
-        reply = self._ask(codec.write_request(parameter, raw, tv=self._tv), address, self._timeout_s(parameter))
+        new_id = int(raw) if parameter.code == codec.SET_ID else None
+        try:
+            request = codec.write_request(parameter, raw, tv=self._tv)
+            reply = self._ask(request, address, self._timeout_s(parameter), new_id)
+        finally:
+            if new_id is not None:
+                self._forget_addressing()
         try:
             with at_risk():
                 codec.acknowledge(reply)
@@ -84,12 +90,14 @@ class SharpDialogue(OrderedDriver):
     def _timeout_s(self, parameter: Parameter) -> float:
         return self.link.tuning.timeout_s * float(parameter.wire.get("timeout_factor", 1))
 
-    def _ask(self, request: str, address: Address, timeout_s: float | None = None) -> Reply:
+    def _ask(self, request: str, address: Address, timeout_s: float | None = None, new_id: int | None = None) -> Reply:
+        """A monitor that is given a `new_id` signs its reply with that."""
         selected = self._select(address)
         self._send(request, urgent=selected)
         with at_risk():
             reply = self._final_reply(timeout_s)
-            self._check_sender(reply, address)
+            if new_id is None or reply.id != new_id:
+                self._check_sender(reply, address)
         return reply
 
     def _send_selection(self, address: Address) -> None:
