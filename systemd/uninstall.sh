@@ -29,7 +29,7 @@ if [ -z "$root" ]; then
 fi
 
 if [ -d "$root/etc/monitor2mqtt" ]; then
-    echo "Removed. The config in $root/etc/monitor2mqtt is kept; --purge removes it too."
+    echo "Removed. The config in $root/etc/monitor2mqtt is kept; systemd/uninstall.sh --purge, in a checkout, removes it too."
 else
     echo "Removed."
 fi

@@ -21,6 +21,9 @@ from bridge.transports import parse_port
 
 Table = dict[str, Any]
 
+# Advice about a broker names keys of the config, which whoever answers these questions has not yet seen.
+_AS_ASKED = {"set mqtt.tls = true": "begin with mqtts://", "mqtt.host": "the host", "mqtt.port": "the port"}
+
 
 def interview(mqtt: Table, folder: Path, prober: Prober) -> tuple[Table, list[DraftLink]]:
     """The [mqtt] table and the links. What `mqtt` already holds is not asked."""
@@ -48,7 +51,7 @@ def _ask_broker(given: Table, brokers: list[Broker], folder: Path) -> Table:
         except FileMistakes as error:
             _complain("; ".join(error.mistakes))
         except UserError as error:
-            _complain(error)
+            _complain(re.sub("|".join(map(re.escape, _AS_ASKED)), lambda key: _AS_ASKED[key[0]], str(error)))
             if "mqtt.ca_file" in str(error) and (ca_file := _ask("CA file (Enter to skip)", "")):
                 mqtt = mqtt | {"ca_file": str(Path(ca_file).absolute())}
                 continue

@@ -177,7 +177,7 @@ def test_the_questions(bench, answer, broker, path, tmp_path, monkeypatch):
     monkeypatch.setattr(survey, "find_brokers", lambda: [Broker(False, "127.0.0.1", broker.port, "pi.local", "pi")])
     monkeypatch.setattr(survey, "search", lambda: [Found(HOST, "1", "02:00:00:00:00:01", False, "Rack")])
     ran = answer(
-        *("7", ""),  # the broker: no such number, then the first
+        *("7", f"127.0.0.1:{free_port()}", "", ""),  # the broker: no such number, one that is down, then the first
         *("", "y", "Wall 1", ""),  # the serial port: number the chain; a bad name, then the default
         *("1", "2", "wall", "rack"),  # that port again, then the QBTM monitor: a name in use, then another
         *("192.0.2.10", "admin", "wrong", "y", "admin", 'h"un\\ter', "foyer"),
@@ -185,6 +185,7 @@ def test_the_questions(bench, answer, broker, path, tmp_path, monkeypatch):
         "",
     )
     assert ran.status == 0, ran.out
+    assert "refused the connection; check the port" in ran.out
     config = load_config(path)
     assert (config.mqtt.host, config.mqtt.port) == ("127.0.0.1", broker.port)
     assert {name: (link.profile.name, link.port, ids(link)) for name, link in config.site.links.items()} == {
