@@ -1,4 +1,4 @@
-"""Measure the bridge against its targets. The exit status is 1 if one is missed."""
+"""Measure the bridge against its targets, and print a Markdown table. The exit status is 1 if one is missed."""
 
 import argparse
 import compileall

@@ -20,8 +20,8 @@ def _powers(site: dict[str, Cable], value: str) -> dict[str, object]:
     return {f"{display}/power": value for link, cable in site.items() for display in displays(link, cable)}
 
 
-def _await_first_sweep(bridge: Running, site: dict[str, Cable]) -> None:
-    for cable in site.values():
+def _await_first_sweep(bridge: Running, cables: list[Cable]) -> None:
+    for cable in cables:
         cable.await_first_sweep(bridge.watcher)
 
 
@@ -39,7 +39,7 @@ def links(stage: Stage) -> Iterator[Figure]:
     with stage.bridge(few_site, []) as few, stage.bridge(site, ["+/power"]) as bridge:
         watcher = bridge.watcher
         first_s = watcher.states(_powers(site, "ON"), 0) - bridge.started
-        _await_first_sweep(bridge, few_site | site)
+        _await_first_sweep(bridge, [*few_site.values(), *site.values()])
         load, few_load = bridge.loads(_WINDOW_S, few)
         site["link0"].next_request(watcher, "POWR")
         pressed = now()
@@ -56,9 +56,14 @@ def links(stage: Stage) -> Iterator[Figure]:
     yield Figure("CPU of 200 against 20 (their shares of a core)", measured, floor, "10 x", load <= 10 * few_load)
 
 
-def _command_s(bridge: Running, site: dict[str, Cable]) -> float:
+def _volumes(site: dict[str, Cable]) -> list[str]:
+    return [f"{display}/volume" for link, cable in site.items() for display in displays(link, cable)]
+
+
+def _command_s(bridge: Running, chains: dict[str, Cable]) -> float:
     """A mean, since the time depends on how much of a poll is left."""
-    return mean(seconds for _, seconds in sets_among_polls(bridge.watcher, "link0", site["link0"], _SETS))
+    sets = (each for link, cable in chains.items() for each in sets_among_polls(bridge.watcher, link, cable, _SETS))
+    return mean(seconds for _, seconds in sets)
 
 
 def campus(stage: Stage) -> Iterator[Figure]:
@@ -67,19 +72,22 @@ def campus(stage: Stage) -> Iterator[Figure]:
         bare_mb = bare.peak_mb()
 
     lone_site, site = _site(stage, 1, CHAIN), _site(stage, 80, CHAIN)
-    volumes = [f"{display}/volume" for display in displays("link0", site["link0"])]
-    with stage.bridge(lone_site, volumes) as lone:
-        lone.watcher.states({volumes[0]: lone_site["link0"].monitors[0].values["VOLM"]}, 0)
+    # The sets of three chains last about as long as the bridge takes to publish all states and all of discovery.
+    three = {link: site[link] for link in ("link0", "link40", "link79")}
+    with stage.bridge(lone_site, _volumes(lone_site)) as lone:
+        lone.watcher.states({"link0_1/volume": lone_site["link0"].monitors[0].values["VOLM"]}, 0)
         alone = [_command_s(lone, lone_site)]
-        with stage.bridge(site, [*volumes, "+/power"]) as bridge:
+        with stage.bridge(site, [*_volumes(three), "+/power"]) as bridge:
             bridge.watcher.states(_powers(site, "ON"), 0, within_s=60)
-            among = [_command_s(bridge, site)]
+            among = [_command_s(bridge, three)]
             # Memory is at its highest once every value is known.
-            _await_first_sweep(bridge, lone_site | site)
-            among.append(_command_s(bridge, site))
+            _await_first_sweep(bridge, [*lone_site.values(), *site.values()])
+            among.append(_command_s(bridge, {"link0": site["link0"]}))
             yield memory("2,000 monitors as 80 chains of 25: peak resident memory", bridge.peak_mb(), bare_mb, 300)
         alone.append(_command_s(lone, lone_site))
-    for when, seconds, alone_s in zip(("just after the start", "after the first sweep"), among, alone, strict=True):
+    for when, seconds, alone_s in zip(
+        ("while the bridge starts up", "after the first sweep"), among, alone, strict=True
+    ):
         measured = f"{duration(seconds)}, {seconds / alone_s:.2f} x the {duration(alone_s)} of one chain"
         work = f"A set of one of those chains, {when}"
         yield Figure(work, measured, duration(floor_s), "1.20 x", seconds <= 1.2 * alone_s)
