@@ -4,7 +4,6 @@ from bridge.links.state import DisplayState, LinkState
 from bridge.model.parameter import INPUT, Parameter, Raw
 from bridge.protocols.driver import Driver
 from bridge.protocols.errors import Garbled, LinkError
-from bridge.protocols.ordered import LISTEN_S
 
 Readings = dict[DisplayState, Raw | LinkError]
 
@@ -47,20 +46,20 @@ class Reader:
         for _ in range(_MAX_READINGS):
             if not (pending := [display for display in displays if display not in settled]):
                 break
-            news: dict[DisplayState, Raw] = {}
+            heard: dict[DisplayState, Raw] = {}
             for display, raw in self._ask(parameter, pending, together).items():
-                known = display.raws.get(parameter.register)
-                if isinstance(raw, LinkError) or self._driver.checked_replies or raw in (known, expected):
+                if isinstance(raw, LinkError) or self._driver.checked_replies:
                     settled[display] = raw
                 else:
-                    news[display] = raw
-            # The gap has to be waited out anyway, and in it the true reply may follow a false one.
-            wait_s = min(self._driver.link.tuning.gap_s, LISTEN_S)
-            if news and not self._driver.named_replies and self._line.contradicted(wait_s):
+                    heard[display] = raw
+            foreseen = {each for each, raw in heard.items() if raw in (each.raws.get(parameter.register), expected)}
+            doubtful = len(foreseen) < len(heard) or (heard and self._line.is_noisy)
+            if doubtful and not self._driver.named_replies and self._line.contradicted(listen=True):
                 self._line.lose_step()
                 continue
-            for display, raw in news.items():
-                if raw in seen[display] or not (parameter.register in display.raws or self._line.faults):
+            for display, raw in heard.items():
+                first_and_clean = not (parameter.register in display.raws or self._line.faults)
+                if display in foreseen or raw in seen[display] or first_and_clean:
                     settled[display] = raw
                 seen[display].append(raw)
         return {display: settled.get(display, Garbled("no two replies agree")) for display in displays}

@@ -71,4 +71,4 @@ class Written:
     acknowledged: bool
     broadcast: bool
     disproved: bool = False
-    """A read has since shown another value, so the acknowledgement no longer counts."""
+    """A read has shown another value, now or after an earlier set, so the acknowledgement does not count."""

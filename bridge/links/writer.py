@@ -179,7 +179,7 @@ class Writer:
         if not isinstance(reading, LinkError) and self._shows(task, reading, written.raw):
             self._succeed(task)
             return
-        written.disproved |= not isinstance(reading, LinkError)
+        written.disproved |= not isinstance(reading, LinkError) or parameter.register in display.distrusted
         takes_s = _TAKES_S.get(parameter.name, _WRITE_AGAIN_S)
         if parameter.name == POWER and task.value == ON:
             takes_s = max(self._tuning.warm_up_s, _WRITE_AGAIN_S)

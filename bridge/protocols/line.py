@@ -20,6 +20,9 @@ _SLICE_S = 0.25
 # More than the longest real exchange: a chain of 255 that answers with text.
 _MAX_EXCHANGE_BYTES = 16384
 _MAX_FRAME_BYTES = 1024
+_NOISY_S = 3600
+LISTEN_S = 0.25
+"""The quiet after a reply that shows that no other is behind it."""
 
 
 def show(data: bytes) -> str:
@@ -53,7 +56,7 @@ class Line:
 
         self._buffer = bytearray()
         self._heard = bytearray()
-        self._active_at = -math.inf
+        self._active_at = self._stray_at = -math.inf
         self._silences = 0
 
     def open(self) -> None:
@@ -163,10 +166,19 @@ class Line:
         except TransportError as error:
             raise self._lost(error) from error
 
-    def contradicted(self, wait_s: float = 0) -> bool:
-        """Whether more follows the reply just taken, within `wait_s`, than a copy of it."""
+    @property
+    def is_noisy(self) -> bool:
+        """Whether something has lately come unasked, and so the next might pass for a reply."""
+        return self.clock.now() < self._stray_at + _NOISY_S
+
+    def contradicted(self, *, listen: bool = False) -> bool:
+        """Whether more follows the reply just taken than a copy of it.
+
+        To `listen` costs no time on the line: the gap has to be waited out anyway, and in it the true reply may
+        follow a false one.
+        """
         taken = bytes(self._heard[: max(len(self._heard) - len(self._buffer), 0)])
-        until = self._active_at + wait_s
+        until = self._active_at + listen * min(self._tuning.gap_s, LISTEN_S)
         try:
             while len(self._buffer) < _MAX_FRAME_BYTES and self._read(until):
                 pass
@@ -207,6 +219,7 @@ class Line:
             self._buffer.clear()
             if stray.strip(self.padding):
                 self._trace("<", stray)
+                self._stray_at = self.clock.now()
                 self.lose_step()
                 self.on_stray(stray)
         return quiet

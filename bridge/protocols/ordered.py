@@ -7,14 +7,12 @@ from bridge.model.parameter import OFF, POWER, Parameter, Raw
 from bridge.model.site import Link
 from bridge.protocols.driver import Address, Driver
 from bridge.protocols.errors import LinkError, Refused
-from bridge.protocols.line import Line
+from bridge.protocols.line import LISTEN_S, Line
 
 log = logging.getLogger(__name__)
 
 SETTLE_S = 0.5
 """The quiet that is awaited after a fault, for a late reply to come and be discarded."""
-LISTEN_S = 0.25
-"""The quiet after a reply that shows that no other is behind it."""
 _ARM_AGAIN_S, _ARM_REFUSALS = 10, 4
 
 
@@ -70,8 +68,8 @@ class OrderedDriver(Driver):
         return self.line.in_step and self._stands(parameter)
 
     def _stands(self, parameter: Parameter) -> bool:
-        """Whether nothing contradicts the acknowledgement. Where no read can check it later, we listen a while."""
-        return not self.line.contradicted(0 if parameter.readable else min(self.link.tuning.gap_s, LISTEN_S))
+        """Whether nothing contradicts the acknowledgement. On a clean line, a later read is check enough."""
+        return not self.line.contradicted(listen=self.line.is_noisy or not parameter.readable)
 
     def chore_at(self) -> float | None:
         return self._arm_at if self._on and not self._armed and self.link.dialect.get("arm") else None

@@ -108,3 +108,28 @@ def test_a_stray_ok_does_not_confirm_a_key_that_is_then_refused():
     link = scripted("sharp-pn", b"OK\r\n")
     link.clock.after(0.001, lambda: link.wire.send_unasked(b"ERR\r\n", link.clock.time + 0.05))
     assert link.set(auto_adjust="PRESS")["status"] == "error"
+
+
+def noisy(profile, reply):
+    """A link that has had a stray byte, and whose next request gets this reply just ahead of the monitor's own."""
+    link = VirtualLink(profile)
+    link.wire.send_unasked(b"\xfe", link.clock.time)
+    link.run(1)
+    link.get("tv", "power")
+    link.run(1)
+    link.wire.send_unasked(reply, link.clock.time + 0.002)
+    return link
+
+
+def test_on_a_noisy_line_a_stray_ok_does_not_confirm_a_set():
+    link = noisy("sharp-pn", b"OK\r\n")
+    link.monitor.refuses.add("CONT")
+    assert failure(link.set(contrast=3))[0] == "refused"
+    assert 3 not in link.history("tv/contrast")
+
+
+def test_on_a_noisy_line_a_stray_reply_does_not_confirm_the_known_value():
+    link = noisy("sharp-pn", b"15\r\n")
+    assert link.state("tv", "volume") == 15
+    link.monitor.values["VOLM"] = 22
+    assert values(link.get("tv", "volume")) == [22]

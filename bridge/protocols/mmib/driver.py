@@ -10,10 +10,9 @@ from bridge.model.parameter import OFF, ON, Parameter, Raw
 from bridge.model.site import Link
 from bridge.protocols.driver import NOTHING, Address, Driver, at_risk, from_hex
 from bridge.protocols.errors import LinkError, Refused, Silence
-from bridge.protocols.line import Line
+from bridge.protocols.line import LISTEN_S, Line
 from bridge.protocols.mmib import codec
 from bridge.protocols.mmib.codec import Frame
-from bridge.protocols.ordered import LISTEN_S
 
 log = logging.getLogger(__name__)
 

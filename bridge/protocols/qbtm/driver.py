@@ -7,8 +7,7 @@ from bridge.model.parameter import Parameter, Raw
 from bridge.model.site import Link
 from bridge.protocols.driver import Address, Driver, at_risk, from_hex
 from bridge.protocols.errors import Silence
-from bridge.protocols.line import Line
-from bridge.protocols.ordered import LISTEN_S
+from bridge.protocols.line import LISTEN_S, Line
 from bridge.protocols.qbtm import codec
 
 _IMPATIENT_S = 0.5

@@ -8,8 +8,8 @@ from bridge.model.parameter import Parameter, Raw
 from bridge.model.site import Link
 from bridge.protocols.driver import Address, at_risk
 from bridge.protocols.errors import Garbled, LinkError, Silence, Unaddressable
-from bridge.protocols.line import Line
-from bridge.protocols.ordered import LISTEN_S, SETTLE_S
+from bridge.protocols.line import LISTEN_S, Line
+from bridge.protocols.ordered import SETTLE_S
 from bridge.protocols.sharp import codec
 from bridge.protocols.sharp.codec import Reply
 from bridge.protocols.sharp.dialogue import SharpDialogue

@@ -4,8 +4,7 @@ from bridge.model.parameter import Parameter, Raw
 from bridge.model.site import Link
 from bridge.protocols.driver import Address, Driver, at_risk
 from bridge.protocols.errors import Garbled, Silence
-from bridge.protocols.line import Line
-from bridge.protocols.ordered import LISTEN_S
+from bridge.protocols.line import LISTEN_S, Line
 from bridge.protocols.sharp import codec
 from bridge.protocols.sharp.chain import SharpChainDriver
 from bridge.protocols.sharp.codec import Reply
