@@ -1,5 +1,7 @@
 """The command line. Each command is a module, which has a function of its name or, for subcommands, an `app`."""
 
+import io
+import json
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -48,8 +50,13 @@ def _app(wanted: str | None) -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     """Ends with `SystemExit`."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal's encoding may lack the letters of a user's name or path.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         _app(arguments[0] if arguments else None)(arguments, prog_name="monitor2mqtt")
     except UserError as error:
         print(error, file=sys.stderr)
+        if "--json" in arguments:
+            print(json.dumps({"status": "error", "error": "invalid", "message": str(error)}, indent=2))
         sys.exit(1)

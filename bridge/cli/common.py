@@ -10,6 +10,7 @@ import typer
 from bridge.jobs.base import Json
 from bridge.model.commands import Command
 from bridge.model.values import payload
+from bridge.mqtt.remote import Remote
 from bridge.service import logs
 from bridge.service.session import open_session
 from bridge.settings import Config, load_config
@@ -58,7 +59,14 @@ def run_job(config: Config, name: str, request: Json, *, as_json: bool, title: s
         Progress(console=console, transient=True, disable=not console.is_terminal) as bar,
     ):
         task = bar.add_task(title or name, total=None)
-        response = session.job(name, request, lambda done, total: bar.update(task, completed=done, total=total))
+        try:
+            response = session.job(name, request, lambda done, total: bar.update(task, completed=done, total=total))
+        except KeyboardInterrupt:
+            if isinstance(session, Remote):
+                print(
+                    f"the job goes on in the running bridge, which reports on bridge/response/{name}", file=sys.stderr
+                )
+            raise
     if as_json:
         print(json.dumps(response, indent=2))
     elif response["status"] == "error":

@@ -35,8 +35,11 @@ class Worker:
         self._wake.set()
 
     def join(self, until: float) -> None:
-        if self._thread.is_alive():
-            self._thread.join(max(until - self._clock.now(), 0))
+        """A step that must not be cut short moves the line's `stop_at` on, for as long as the monitor answers."""
+        while (
+            self._thread.is_alive() and (left := max(until, self.scheduler.line.stop_at + 0.2) - self._clock.now()) > 0
+        ):
+            self._thread.join(left)
 
     @property
     def is_alive(self) -> bool:

@@ -52,11 +52,13 @@ def _reload(service: Service) -> None:
         config = load_config(service.config.path)
     except UserError as error:
         log.error("the config was not reloaded, and the old one stays in force:\n%s", error)
+        remark = "; the last reload failed, and the log says why"
     else:
+        remark = ""
         logs.hide(config.secrets)
         service.reload(config)
         log.info("reloaded: %s", _summary(config))
-    notify(f"READY=1\nSTATUS={_summary(service.config)}")
+    notify(f"READY=1\nSTATUS={_summary(service.config)}{remark}")
 
 
 def _summary(config: Config) -> str:

@@ -37,8 +37,8 @@ def test_get_set_and_raw(site):
     assert (status, json.loads(out)["status"]) == (1, "partial")
     status, out, err = run("set", "wall_1", "volume", "99")
     assert (status, out, "0 to 31" in err) == (1, "", True)
-    status, _, err = run("get", "wal")
-    assert (status, "wall" in err) == (1, True)
+    status, out, err = run("get", "wal", "--json")
+    assert (status, json.loads(out)["error"], "wall" in err) == (1, "invalid", True)
 
 
 def test_watch(site, tmp_path):
