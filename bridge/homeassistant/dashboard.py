@@ -106,7 +106,9 @@ def _only_while(entity: str, state: str, row: Card) -> Card:
 
 def _keypad(target: Target) -> list[Card]:
     keys = {name: each for name in _KEYS if (each := target.parameters.get(name)) and each.kind == "button"}
-    rows = ([_key(target, keys[name]) for name in row if name in keys] for row in KEYPAD)
+    # Without left and right there is no cross to draw.
+    layout = KEYPAD if "key_left" in keys else (sum(KEYPAD, ()),)
+    rows = ([_key(target, keys[name]) for name in row if name in keys] for row in layout)
     return [{"type": "horizontal-stack", "cards": row} for row in rows if row]
 
 

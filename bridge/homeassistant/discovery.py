@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from bridge import __version__
 from bridge.homeassistant.bridge_entities import bridge_components
-from bridge.homeassistant.entities import Component, can_wake, component, primary
+from bridge.homeassistant.entities import Component, can_wake, component, primary, within_options
 from bridge.homeassistant.naming import BRIDGE, config_topic, entity_id, is_link, title, unique_id, wake_entity_id
 from bridge.model.parameter import ON, POWER, Kind, Value
 from bridge.model.site import Site, Target
@@ -60,6 +60,8 @@ def device_config(
         # As `unique_id` would give it, a parameter's name being plain.
         config["unique_id"] = f"{identifier}--{name}"
         config["default_entity_id"] = entity_id(target, parameter)
+        if "options" in config and not target.is_display:
+            config |= within_options(config["options"])
         if name not in enabled:
             config["enabled_by_default"] = False
     if can_wake(target):
@@ -117,7 +119,7 @@ def _describe(target: Target, values: Mapping[str, Value | None]) -> dict[str, s
     """What is not known is left out, so that Home Assistant keeps what it was told while the monitor was there."""
     facts: dict[str, Value | None] = {
         "name": title(target),
-        "manufacturer": _shared(link.profile.manufacturer for link, _ in target.members),
+        "manufacturer": ", ".join(sorted({link.profile.manufacturer or "" for link, _ in target.members} - {""})),
         "suggested_area": _shared(display.area for _, display in target.members),
     }
     if target.is_display:

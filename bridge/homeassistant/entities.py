@@ -1,5 +1,6 @@
 """The entity that stands for one parameter of one target."""
 
+import json
 from collections.abc import Callable
 from typing import Any
 
@@ -62,6 +63,11 @@ def component(parameter: Parameter, target_topic: str) -> Component:
     if parameter.name == VOLUME and parameter.kind == "number" and parameter.min != parameter.max:
         config |= {"json_attributes_topic": state_topic, "json_attributes_template": _volume_level(parameter)}
     return config
+
+
+def within_options(options: list[str]) -> Component:
+    """For a group, whose options are those that all members have, while the members that answer may be on another."""
+    return {"value_template": f"{{{{ value if value in {json.dumps(options, ensure_ascii=False)} else None }}}}"}
 
 
 def _number(parameter: Parameter) -> Component:

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bridge.homeassistant.discovery import DEVICE_FACTS, bridge_config, device_config
+from bridge.homeassistant.entities import within_options
 from bridge.homeassistant.naming import devices, unique_id
 from bridge.model.commands import Outcome, Result
 from bridge.model.loader import shipped_profiles
@@ -91,7 +92,7 @@ def test_chains_and_groups_get_a_device_but_a_link_of_one_does_not(site):
     assert payload(site, "wall", {"model": "PN-R426"})["device"]["model"] == "Chain of 2"
     group = payload(site, "studio")
     assert group["device"]["model"] == "Group of 2"
-    assert "manufacturer" not in group["device"]
+    assert group["device"]["manufacturer"] == "QBTM, Sony"
     assert "volume" in group["components"]
     assert "backlight" not in group["components"]
     assert "overheated" in enabled(payload(site, "wall_1")) - enabled(payload(site, "wall"))
@@ -114,6 +115,16 @@ def test_a_number_out_of_range_is_unknown(site, render, state, shown, level):
     volume = payload(site, "wall_1")["components"]["volume"]
     assert render(volume["value_template"], state) == shown
     assert json.loads(render(volume["json_attributes_template"], state)) == {"volume_level": level}
+
+
+def test_a_groups_choice_that_not_all_members_have_is_unknown(site, render):
+    template = payload(site, "studio")["components"]["input"]["value_template"]
+    assert [render(template, state) for state in ("DVI", "SDI 1", "None")] == ["DVI", "None", "None"]
+
+
+def test_an_option_stays_text_in_a_template(render, awkward):
+    option = awkward + "\\ 📺 }}"
+    assert render(within_options([option])["value_template"], option) == option
 
 
 def test_a_text_can_be_unknown_and_can_be_cleared(site, render):

@@ -82,6 +82,10 @@ class HomeAssistant:
             if identifier.startswith(f"{base_topic}--")
         }
 
+    def mqtt_entry(self):
+        (entry,) = self.ask("config_entries/get", domain="mqtt")
+        return entry["entry_id"]
+
     def warnings(self):
         """What was logged as a warning or worse, before a restart too."""
         logged = self.ask("system_log/list")

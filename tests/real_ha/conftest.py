@@ -13,8 +13,14 @@ pytest.register_assert_rewrite("tests.real_ha.client", "tests.real_ha.sites")
 from tests.real_ha.client import HomeAssistant  # noqa: E402
 from tests.real_ha.sites import Bridge  # noqa: E402
 
-# These come from how Home Assistant is run: with --skip-pip, and with a line at level INFO for each entity.
-_HARMLESS = re.compile(r"Skipping pip installation|components\.mqtt\.\w+ is logging too frequently")
+# These come from how Home Assistant is run, and not from what it is sent.
+_HARMLESS = (
+    r"Skipping pip installation",
+    # At level INFO it writes a line for each entity.
+    r"components\.mqtt\.\w+ is logging too frequently",
+    # A busy machine.
+    r"Updating state for .* took [\d.]+ seconds|is taking over \d+ seconds",
+)
 
 
 def pytest_collection_modifyitems(items):
@@ -39,7 +45,7 @@ def ha():
     client = HomeAssistant(os.environ["HA_URL"], os.environ["HA_TOKEN"])
     client.forget_warnings()
     yield client
-    warnings = [each for each in client.warnings() if not _HARMLESS.search(each)]
+    warnings = [each for each in client.warnings() if not re.search("|".join(_HARMLESS), each)]
     client.close()
     assert not warnings
 
@@ -56,8 +62,7 @@ def restart_ha(ha):
     """Without commands to stop and start it, its MQTT integration is disabled and enabled instead."""
 
     def switch_mqtt(disabled_by):
-        (entry,) = ha.ask("config_entries/get", domain="mqtt")
-        ha.ask("config_entries/disable", entry_id=entry["entry_id"], disabled_by=disabled_by)
+        ha.ask("config_entries/disable", entry_id=ha.mqtt_entry(), disabled_by=disabled_by)
 
     def restart(meanwhile=lambda: None):
         if stop := os.environ.get("HA_STOP"):

@@ -45,6 +45,18 @@ def test_the_devices_are_described_and_the_long_tail_is_disabled(ha, bridge):
     ha.shows({"number.public_volume": "unknown", "switch.wall_power": "off", "switch.public_power": "on"})
 
 
+def test_a_group_is_unknown_on_an_input_that_not_all_members_have(ha, bridge):
+    site = bridge()
+    site.add("cam", "qbtm")
+    site.add("plasma", "sony-pfm")[0].mute = True
+    site.tables["groups"] = {"studio": ["cam", "plasma"]}
+    site.start()
+    ha.shows({"select.cam_input": "SDI 1", "select.studio_input": "unknown"})
+    for option, shown in (("DVI", "DVI"), ("SDI 2", "unknown")):
+        ha.call("select.select_option", "select.cam_input", option=option)
+        ha.shows({"select.cam_input": option, "select.studio_input": shown})
+
+
 def test_a_refused_set_leaves_the_old_value_and_is_an_event(ha, bridge):
     site = bridge()
     (monitor,) = site.add("tv", "sharp-aquos")

@@ -45,8 +45,11 @@ def test_the_media_players_and_the_automations_work(ha, bridge, add_to_configura
     site.start()
     automations = re.findall(r"```yaml\n(alias: .+?)```", DOCS.read_text(encoding="utf-8"), re.DOTALL)
     assert len(automations) == 2
-    # The one change: each run has a base topic of its own.
-    listed = [yaml.safe_load(each.replace("monitor2mqtt_bridge", f"{site.base}_bridge")) for each in automations]
+    listed = [yaml.safe_load(each) for each in automations]
+    # The docs assume the default base topic.
+    event, usual = (f"event.{base}_bridge_command_failed" for base in (site.base, "monitor2mqtt"))
+    ha.shows({event: "unknown"})
+    ha.ask("config/entity_registry/update", entity_id=event, new_entity_id=usual)
 
     add_to_configuration(site.prints("media-players") + yaml.safe_dump({f"automation {site.base}": listed}))
 
