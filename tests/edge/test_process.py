@@ -60,7 +60,7 @@ def test_reload_and_stop(rig, configure, observer, systemd, tmp_path):
         assert observer.ask("rack/set/volume", "7")["error"] == "invalid"
 
         path.write_text("[links.ring\n")
-        assert systemd.reload(process).endswith("2 displays on 2 links")
+        assert "2 displays on 2 links; the last reload failed" in systemd.reload(process)
         assert "the old one stays in force" in process.log
         assert observer.ask("new/set/volume", "8")["status"] == "ok"
         assert (ring.connections, new.connections) == (1, 1)
