@@ -109,6 +109,8 @@ MISTAKES = {
     "the first must count the rows": rows("{r},{g},{b},1023"),
     "row 3: level 510 follows level 511": "level,r,g,b\n" + "".join(rows("{n},{r},{g},{b}").splitlines(True)[::-1]),
     "has no rows": "",
+    "row 2049: more than 2048 rows are filled": "#\n" * 3000,
+    "row 1: red is '1111": with_row(1, "1" * 100_000 + "x,2,3"),
     "3D LUT": cube("LUT_3D_SIZE 2"),
     "has 2 rows and LUT_1D_SIZE says 3": cube("LUT_1D_SIZE 3", "0 0 0", "1 1 1"),
     "line 5: 1023 is not from 0 to 1": cube("LUT_1D_SIZE 2", "0 0 0", "1023 1 1"),

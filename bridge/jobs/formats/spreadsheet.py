@@ -18,7 +18,7 @@ _NAMES = {
     "blue": {"b", "blue", "blau", "bleu", "azul", "blu", "blauw"},
 }
 _LEVEL_NAMES = {"level", "index", "input", "step"}
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"1[.,\s'\u2019]0\d\d", re.ASCII)
 _GROUPED_WITH_DECIMALS = re.compile(r"1[.,\s'\u2019](0\d\d)[.,]0+", re.ASCII)
 # Not #N/A or #REF!, which a spreadsheet writes for a formula that failed.
@@ -75,15 +75,17 @@ def parse_rows(text: str) -> Table:
 
 def _split(text: str) -> list[_Row]:
     """The rows that are not empty, under the separator that yields the most numbers."""
-    readings = (list(islice(_rows(text, separator), _MAX_ROWS)) for separator in "\t;,| ")
+    lines = enumerate(io.StringIO(text, newline=None), 1)
+    filled = list(islice(((number, line) for number, line in lines if line.strip(' \t\n;,"')), _MAX_ROWS + 1))
+    if len(filled) > _MAX_ROWS:
+        raise Mistake(f"row {filled[-1][0]}: more than {_MAX_ROWS} rows are filled; a gamma table has {LEVELS}")
+    readings = (list(_rows(filled, separator)) for separator in "\t;,| ")
     return max(readings, key=lambda rows: sum(row.is_data for row in rows))
 
 
-def _rows(text: str, separator: str) -> Iterator[_Row]:
+def _rows(lines: list[tuple[int, str]], separator: str) -> Iterator[_Row]:
     # Line by line, so that a stray quote in a title cannot swallow the table.
-    for number, line in enumerate(io.StringIO(text, newline=None), 1):
-        if not line.strip(" \t\n;,"):
-            continue
+    for number, line in lines:
         try:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         except csv.Error:
