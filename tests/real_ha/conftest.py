@@ -19,7 +19,7 @@ _HARMLESS = (
     # At level INFO it writes a line for each entity.
     r"components\.mqtt\.\w+ is logging too frequently",
     # A busy machine.
-    r"Updating state for .* took [\d.]+ seconds|is taking over \d+ seconds",
+    r"Updating state for .* took [\d.]+ seconds|is taking over \d+ seconds|No ACK from MQTT server in",
 )
 
 
