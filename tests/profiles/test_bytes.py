@@ -175,6 +175,7 @@ def test_sony_set(profile, name, value, frame):
         ("sony-fwd", "fan_fault", "ON", "83 30 11 FF FF C2", "70 00 02 02 74"),
         ("sony-fwd", "panel_fault", "OFF", "83 30 11 FF FF C2", "70 00 02 02 74"),
         ("sony-bravia", "input", "HDMI 1", "83 00 02 FF FF 83", "70 00 03 04 01 78"),
+        ("sony-bravia", "input", "TV", "83 00 02 FF FF 83", "70 00 02 01 73"),
         ("sony-bravia", "volume", 20, "83 00 05 FF FF 86", "70 00 03 01 14 88"),
     ],
 )

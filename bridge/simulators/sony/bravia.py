@@ -13,6 +13,7 @@ _MALFORMED = 0x04
 
 # Type and number, as one code: video, component, HDMI, PC, shared.
 _INPUTS = (*span(0x0201, 0x0203), *span(0x0301, 0x0303), *span(0x0401, 0x0405), 0x0501, 0x0701)
+_TUNER = 0x01  # of consumer sets; it has no number
 _KEYS = (0x0174, 0x0175, 0x0134, 0x0133, 0x0165, 0x0160, 0x9723)
 _TOGGLES = ("00 06", "00 0D")
 _LEVELS = ("00 23", "00 24", "00 25", "00 28")
@@ -54,7 +55,7 @@ class BraviaSimulator(FrameSimulator):
         if isinstance(value := tv.values[key], str):
             return self._data(value.encode("latin-1"))
         mode = bytes([_DIRECT]) if key in _AFTER_MODE_BYTE else b""
-        return self._data(mode + value.to_bytes(2 if key == _INPUT else 1))
+        return self._data(mode + value.to_bytes(2 if key == _INPUT and value != _TUNER else 1))
 
     def _control(self, key: str, data: bytes, now: float) -> int:
         tv, code = self._tv, int.from_bytes(data)
@@ -62,6 +63,9 @@ class BraviaSimulator(FrameSimulator):
             if tv.press(key):
                 following = next((other for other in _INPUTS if other > tv.number(key)), _INPUTS[0])
                 tv.values[key] = following if key == _INPUT else int(not tv.values[key])
+            return DONE
+        if key == _INPUT and data == bytes([_TUNER]):
+            tv.store(key, _TUNER)
             return DONE
         if len(data) != (1 if key in (_POWER, _ARMED) else 2):
             return _MALFORMED
