@@ -38,6 +38,10 @@ class TaskQueue:
     def __iter__(self) -> Iterator[Task]:
         return iter([task for waiting in self._commands.values() for task in waiting.tasks])
 
+    @property
+    def displays_to_set(self) -> int:
+        return len(self._sets)
+
     def add(self, tasks: list[Task], now: float) -> list[Task]:
         """Queue the tasks of one command. Gives those that are thereby finished: superseded, or turned away."""
         older = {task: old for task in tasks if (old := self._waiting_twin(task))}

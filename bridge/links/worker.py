@@ -11,7 +11,7 @@ _FINISH_S, _CHORE_S = 0.4, 1.4
 _STUCK_S = 120
 """Longer than a name lookup can take, which is the one wait that does not renew the heartbeat."""
 # Home Assistant sends an area's command as one message for each monitor. A moment's wait lets them be merged.
-_BURST_GAP_S, _BURST_S = 0.004, 0.05
+_BURST_GAP_S, _BURST_S = 0.008, 0.2
 
 
 class Worker:
@@ -60,8 +60,9 @@ class Worker:
             self.scheduler.close(_CHORE_S)
 
     def _let_burst_arrive(self) -> None:
-        until = self._clock.now() + _BURST_S
-        while self._burst and self._clock.now() < until:
-            self._wake.clear()
-            if not self._wake.wait(_BURST_GAP_S):
-                return
+        """Only a set for one more display prolongs the wait, so a slider does not."""
+        until, seen = self._clock.now() + _BURST_S, -1
+        queue, displays = self.scheduler.queue, len(self.scheduler.link.displays)
+        while self._burst and seen < queue.displays_to_set < displays and self._clock.now() < until:
+            seen = queue.displays_to_set
+            self._clock.sleep(_BURST_GAP_S)
