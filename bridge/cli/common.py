@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -48,8 +49,19 @@ def run_command(config: Config, command: Command, *, as_json: bool) -> None:
         raise typer.Exit(1)
 
 
-def run_job(config: Config, name: str, request: Json, *, as_json: bool, title: str = "") -> Json:
-    """The response's data, with a progress bar meanwhile. A failure is printed, and exits with 1."""
+def run_job(
+    config: Config,
+    name: str,
+    request: Json,
+    *,
+    as_json: bool,
+    title: str = "",
+    store: Callable[[Json], None] | None = None,
+) -> Json:
+    """The response's data, with a progress bar meanwhile. A failure is printed, and exits with 1.
+
+    `store` gets the data first, so that no success is printed for a file that could not be written.
+    """
     from rich.console import Console
     from rich.progress import Progress
 
@@ -67,6 +79,8 @@ def run_job(config: Config, name: str, request: Json, *, as_json: bool, title: s
                     f"the job goes on in the running bridge, which reports on bridge/response/{name}", file=sys.stderr
                 )
             raise
+    if store and "data" in response:
+        store(response["data"])
     if as_json:
         print(json.dumps(response, indent=2))
     elif response["status"] == "error":

@@ -41,8 +41,14 @@ def download(
 ) -> None:
     """Write the monitor's table to a file that upload takes."""
     check_writable(file)
-    data = run_job(load(config), "gamma_download", {"display": display}, as_json=as_json, title="Downloading")
-    write_whole(file, format_table(data["table"]))
+    data = run_job(
+        load(config),
+        "gamma_download",
+        {"display": display},
+        as_json=as_json,
+        title="Downloading",
+        store=lambda data: write_whole(file, format_table(data["table"])),
+    )
     if not as_json:
         print(f"{display}: {len(data['table'])} rows written to {file}")
 

@@ -28,8 +28,14 @@ def backup(
 ) -> None:
     """Write every block of the board's file system to a file."""
     check_writable(file)
-    data = run_job(load(config), "mmib_backup", {"display": display}, as_json=as_json, title="Reading")
-    write_whole(file, data["ibf"].encode())
+    data = run_job(
+        load(config),
+        "mmib_backup",
+        {"display": display},
+        as_json=as_json,
+        title="Reading",
+        store=lambda data: write_whole(file, data["ibf"].encode()),
+    )
     if not as_json:
         print(f"{display}: {data['blocks']} blocks written to {file}")
 

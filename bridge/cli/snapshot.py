@@ -25,8 +25,11 @@ def save(
 ) -> None:
     """Read every setting, and write them to a file."""
     check_writable(file)
-    data = run_job(load(config), "snapshot_save", {"display": display}, as_json=as_json, title="Reading")
-    write_whole(file, format_snapshot(Snapshot(**data["snapshot"])))
+
+    def store(data: Json) -> None:
+        write_whole(file, format_snapshot(Snapshot(**data["snapshot"])))
+
+    data = run_job(load(config), "snapshot_save", {"display": display}, as_json=as_json, title="Reading", store=store)
     if not as_json:
         print(f"{display}: {len(data['snapshot']['settings'])} settings written to {file}")
         if unread := data["snapshot"]["unread"]:
