@@ -69,8 +69,11 @@ class Writer:
         parameter, written = tasks[0].parameter, tasks[0].written
         assert written
         together = written.broadcast or len(tasks) > 1
+        # Where the set is less likely to have taken, one reply that shows it is not enough.
+        unlikely = any(task.writes > 1 or self._state.is_warming(task.display) for task in tasks)
+        expected = None if written.disproved or (unlikely and not written.acknowledged) else written.raw
         readings = self._retries.run(
-            lambda displays: self._reader.read(parameter, displays, together=together, expected=written.raw),
+            lambda displays: self._reader.read(parameter, displays, together=together, expected=expected),
             [task.display for task in tasks],
             parameter,
         )

@@ -133,3 +133,12 @@ def test_on_a_noisy_line_a_stray_reply_does_not_confirm_the_known_value():
     assert link.state("tv", "volume") == 15
     link.monitor.values["VOLM"] = 22
     assert values(link.get("tv", "volume")) == [22]
+
+
+def test_an_altered_reply_does_not_confirm_a_set_that_a_read_has_put_in_doubt():
+    link = VirtualLink("qbtm")
+    link.set(volume=18)
+    link.monitor.ignores.add("28")
+    link.wire.inject(Fault.ALTERED, when=b"\x8b\x01\xfe\x28", after=1)
+    assert failure(link.set(volume=19))[0] == "refused"
+    assert link.wire.struck and 19 not in link.history("tv/volume")
