@@ -123,9 +123,9 @@ class Poller:
             return min(usual, _PROBE_S) if failures else usual
         if any(not display.lacks(parameter) for display in failures):
             return min(usual, _AGAIN_S)
-        if len(failures) == len(asked):
+        if len(failures) == len(asked) and all(display.surely_lacks(parameter) for display in failures):
             return max(min(usual * _RARE_FACTOR, _RARE_S), usual)
-        return _NEVER if parameter.poll == "once" else usual
+        return _NEVER if parameter.poll == "once" and len(failures) < len(asked) else usual
 
     def _usual_s(self, key: str) -> float:
         return self._tuning.poll_s if key in self._live else self._tuning.slow_poll_s

@@ -47,6 +47,10 @@ class DisplayState:
     def lacks(self, parameter: Parameter) -> bool:
         return self.strikes.get(parameter.register, 0) >= _STRIKES
 
+    def surely_lacks(self, parameter: Parameter) -> bool:
+        """What it has reported before may have met a run of faults, and gets another chance."""
+        return self.strikes.get(parameter.register, 0) >= _STRIKES + (parameter.register in self.raws) / 2
+
 
 @dataclass
 class Changes:
@@ -110,7 +114,7 @@ class LinkState:
     def strike(self, display: DisplayState, parameter: Parameter, error: LinkError) -> None:
         """Count a failed read against a parameter, which this model may lack."""
         excused = not display.online or self.is_warming(display) or not display.can_answer(parameter)
-        if excused or isinstance(error, Unreachable | Unaddressable) or display.lacks(parameter):
+        if excused or isinstance(error, Unreachable | Unaddressable):
             return
         register = parameter.register
         display.strikes[register] = display.strikes.get(register, 0) + (1 if isinstance(error, Refused) else 0.5)

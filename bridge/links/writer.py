@@ -70,7 +70,10 @@ class Writer:
         assert written
         together = written.broadcast or len(tasks) > 1
         # Where the set is less likely to have taken, one reply that shows it is not enough.
-        unlikely = any(task.writes > 1 or self._state.is_warming(task.display) for task in tasks)
+        unlikely = any(
+            task.writes > 1 or self._state.is_warming(task.display) or not task.display.can_answer(parameter)
+            for task in tasks
+        )
         expected = None if written.disproved or (unlikely and not written.acknowledged) else written.raw
         readings = self._retries.run(
             lambda displays: self._reader.read(parameter, displays, together=together, expected=expected),

@@ -127,6 +127,7 @@ def test_a_parameter_that_is_refused_is_asked_for_rarely_until_something_changes
     link = VirtualLink(str(profile), poll_s=3, slow_poll_s=60)
     link.monitor.refuses.add("AUTR")
     link.until(lambda: link.history("tv/treble") == [None])
+    link.run(200)
     link.forget()
     link.run(3000)
     assert 1 <= link.sent.count(b"AUTR????\r\n") <= 3
@@ -141,3 +142,10 @@ def test_what_depends_on_the_input_is_read_again_with_it():
     link.run(120)
     link.monitor.values |= {"INPS": 2, "CONT": 7}
     link.until(lambda: link.state("tv", "contrast") == 7, 60)
+
+
+def test_a_run_of_faults_does_not_hide_a_known_parameter_for_long():
+    link = VirtualLink("sony-pfm", poll_s=3, slow_poll_s=100)
+    link.wire.inject(Fault.LOST_REPLY, count=4, when=b"\x83\x10\x00")
+    link.until(lambda: link.history("tv/contrast") == [None], 600)
+    link.until(lambda: link.state("tv", "contrast") is not None, 400)
