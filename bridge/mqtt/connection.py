@@ -9,10 +9,10 @@ from collections.abc import Callable
 from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage, MQTTMessageInfo
-from paho.mqtt.enums import MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
 from bridge.mqtt.client import BrokerError, hang_up, open_client, refusal
+from bridge.mqtt.pump import Pump
 from bridge.settings import MqttSettings
 
 log = logging.getLogger(__name__)
@@ -105,9 +105,12 @@ class Connection:
             while self._client and self._held:
                 self.publish(*self._held.popleft())
 
+    def _beat(self) -> None:
+        self._heartbeat = time.monotonic()
+
     def _run(self) -> None:
         while not self._stopping.is_set():
-            self._heartbeat = time.monotonic()
+            self._beat()
             try:
                 trouble = self._serve()
             except BrokerError as error:
@@ -126,11 +129,8 @@ class Connection:
         client = open_client(self._settings, self._client_id, will=self._will)
         client.on_connect, self._refusal = self._on_connack, ""
         client.on_subscribe = _warn_of_denial
-        # With this set, paho leaves all writing to the loop, whichever thread publishes.
-        client.on_socket_register_write = lambda *_: None
         try:
-            while client.loop(1) == MQTTErrorCode.MQTT_ERR_SUCCESS:
-                self._heartbeat = time.monotonic()
+            Pump(client).run(self._beat)
         finally:
             with self._lock:
                 accepted, self._client, self._last = self._client, None, None
