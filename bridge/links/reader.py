@@ -59,7 +59,7 @@ class Reader:
                 continue
             for display, raw in heard.items():
                 first_and_clean = not (parameter.register in display.raws or self._line.faults)
-                if display in foreseen or raw in seen[display] or first_and_clean:
+                if raw in seen[display] or (not seen[display] and (display in foreseen or first_and_clean)):
                     settled[display] = raw
                 seen[display].append(raw)
         return {display: settled.get(display, Garbled("no two replies agree")) for display in displays}

@@ -142,3 +142,9 @@ def test_an_altered_reply_does_not_confirm_a_set_that_a_read_has_put_in_doubt():
     link.wire.inject(Fault.ALTERED, when=b"\x8b\x01\xfe\x28", after=1)
     assert failure(link.set(volume=19))[0] == "refused"
     assert link.wire.struck and 19 not in link.history("tv/volume")
+
+
+def test_two_replies_that_disagree_call_for_a_third_even_if_one_is_the_known_value():
+    link = scripted("sharp-pn", b"14\r\n", b"15\r\n", b"14\r\n")
+    assert link.state("tv", "volume") == 15
+    assert values(link.get("tv", "volume")) == [14]
