@@ -35,19 +35,18 @@ async def _library_s(cable: Cable) -> float:
         require(read == (10, True, InputSource.HDMI3), f"the library reads {read} from the simulator")
     finally:
         await tv.disconnect()
-    # It counts the gap from request to request. The simulator, like the bridge, counts it from the answer.
-    cable.simulator.early.clear()
     return seconds
 
 
 def bravia(stage: Stage) -> Iterator[Figure]:
     cable = stage.serial("sony-bravia")
     floor_s = bare_s(cable, lambda port: port.sony(_SET_VOLUME + b"\0"), 3)
-    library_s = asyncio.run(_library_s(cable))
+    # On a line of its own, since the library may still hold the port after it has disconnected.
+    library_s = asyncio.run(_library_s(stage.serial("sony-bravia")))
     times = []
     with stage.bridge({"tv": cable}, ["tv/volume"]) as bridge:
         watcher = bridge.watcher
-        watcher.states({"tv/volume": 10}, 0)
+        watcher.states({"tv/volume": 0}, 0)
         for turn in range(_ROUNDS):
             # Polling is on, and the changes come ever later after a poll: the last ones find the line idle.
             poll = watcher.until(partial(cable.since, now()), "a poll", every_s=0.002)[0]
