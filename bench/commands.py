@@ -68,7 +68,7 @@ def _idle(watcher: Watcher, cable: Cable, quiet_s: float = _IDLE_S) -> None:
 
 def _idle_set_s(stage: Stage, cable: Cable, rounds: int, send: Callable[[Watcher, int], float]) -> float:
     times = []
-    with stage.bridge({"wall": cable}, ["#"], **NO_POLLING) as bridge:
+    with stage.bridge({"wall": cable}, ["+/volume", "wall/temperature_status"], **NO_POLLING) as bridge:
         bridge.watcher.states({"wall/temperature_status": "Normal"}, 0)
         for volume in range(1, rounds + 1):
             _idle(bridge.watcher, cable)
