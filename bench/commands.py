@@ -15,6 +15,7 @@ from bench.watcher import Watcher, now
 CHAIN = 25
 
 # Longer than the second after which the bridge checks a set with a read, so that no round runs into that.
+# A floor is given the same pause, as a processor that has slept is slower to wake.
 _IDLE_S = 1.1
 _SPREAD_S = 0.005
 
@@ -24,21 +25,21 @@ def displays(link: str, cable: Cable) -> list[str]:
     return [f"{link}_{place}" for place in range(1, count + 1)] if count > 1 else [link]
 
 
-def bare_s(cable: Cable, work: Callable[[BarePort], object], rounds: int) -> float:
+def bare_s(cable: Cable, work: Callable[[BarePort], object], rounds: int, idle_s: float = 0) -> float:
     """The median time of some work by bare pyserial, on an idle line."""
     times = []
     with closing(BarePort(cable.url)) as port:
         for _ in range(rounds):
-            time.sleep(1.5 * cable.simulator.gap_s)
+            time.sleep(max(idle_s, 1.5 * cable.simulator.gap_s))
             began = now()
             work(port)
             times.append(now() - began)
     return median(times)
 
 
-def bare_set_s(cable: Cable, rounds: int = 7) -> float:
+def bare_set_s(cable: Cable, rounds: int = 7, idle_s: float = 0) -> float:
     count = len(cable.monitors)
-    seconds = bare_s(cable, lambda port: port.sharp("VOLM000+" if count > 1 else "VOLM0000", count), rounds)
+    seconds = bare_s(cable, lambda port: port.sharp("VOLM000+" if count > 1 else "VOLM0000", count), rounds, idle_s)
     cable.require_values("VOLM", 0)
     return seconds
 
@@ -82,14 +83,14 @@ def _to_link(watcher: Watcher, volume: int) -> float:
 
 def one_set(stage: Stage) -> Iterator[Figure]:
     cable = stage.serial("sharp-pn")
-    floor_s = bare_set_s(cable, 15)
-    yield against_floor("One Sharp set, publish to state", _idle_set_s(stage, cable, 9, _to_link), floor_s, 1.10)
+    floor_s = bare_set_s(cable, 15, _IDLE_S)
+    yield against_floor("One Sharp set, publish to state", _idle_set_s(stage, cable, 15, _to_link), floor_s, 1.10)
 
 
 def repeater(stage: Stage) -> Iterator[Figure]:
     cable = stage.serial("sharp-pn", CHAIN)
-    floor_s = bare_set_s(cable)
-    yield against_floor("One repeater set on 25 monitors", _idle_set_s(stage, cable, 5, _to_link), floor_s, 1.03)
+    floor_s = bare_set_s(cable, 7, _IDLE_S)
+    yield against_floor("One repeater set on 25 monitors", _idle_set_s(stage, cable, 7, _to_link), floor_s, 1.03)
 
 
 def area(stage: Stage) -> Iterator[Figure]:
