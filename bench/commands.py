@@ -18,6 +18,7 @@ CHAIN = 25
 # A floor is given the same pause, as a processor that has slept is slower to wake.
 _IDLE_S = 1.1
 _SPREAD_S = 0.005
+_STROKES = 8
 
 
 def displays(link: str, cable: Cable) -> list[str]:
@@ -134,11 +135,12 @@ def slider(stage: Stage) -> Iterator[Figure]:
     with stage.bridge({"tv": cable}, ["tv/volume"]) as bridge:
         watcher = bridge.watcher
         watcher.states({"tv/volume": 0}, 0)
-        for turn in range(4):
+        for turn in range(_STROKES):
             volumes = range(99, -1, -1) if turn % 2 else range(1, 101)
-            began = now()
+            # Each stroke is a little quicker, so that they end at different points of an exchange and its gap.
+            began, stroke_s = now(), 1 - exchange_s * turn / _STROKES
             for place, volume in enumerate(volumes):
-                watcher.pause(began + place / 100 - now())
+                watcher.pause(began + stroke_s * place / 100 - now())
                 sent = watcher.publish("tv/set/volume", volume)
             lags.append(confirmed_s(watcher, "tv", cable, volumes[-1], sent))
             watcher.pause(_IDLE_S + 0.2)
