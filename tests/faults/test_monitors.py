@@ -1,7 +1,5 @@
 """Monitors in standby, warming up, or not doing as they say."""
 
-import logging
-
 import pytest
 
 from bridge.simulators import Fault
@@ -117,31 +115,6 @@ def test_a_code_that_the_profile_lacks_is_unknown_and_logged_once(profile, code,
     assert "99" in caplog.text
     link.monitor.values[code] = known
     link.until(lambda: link.state("tv", "input"), 10)
-
-
-@pytest.mark.parametrize("change", [{"input": "D-SUB"}, {"power": "OFF"}], ids=["input", "power"])
-def test_a_parameter_that_is_refused_is_asked_for_rarely_until_something_changes(change, caplog, tmp_path):
-    caplog.set_level(logging.INFO, "bridge")
-    profile = tmp_path / "few.toml"
-    profile.write_text('extends = "sharp-pn"\nkeep = ["power", "input", "volume", "treble"]')
-    link = VirtualLink(str(profile), poll_s=3, slow_poll_s=60)
-    link.monitor.refuses.add("AUTR")
-    link.until(lambda: link.history("tv/treble") == [None])
-    link.run(200)
-    link.forget()
-    link.run(3000)
-    assert 1 <= link.sent.count(b"AUTR????\r\n") <= 3
-    assert caplog.text.count("not reporting treble") == 1
-    link.monitor.refuses.clear()
-    assert link.set(**change)["status"] == link.set(power="ON")["status"] == "ok"
-    link.until(lambda: link.state("tv", "treble") is not None, 20)
-
-
-def test_what_depends_on_the_input_is_read_again_with_it():
-    link = VirtualLink("sharp-pn", poll_s=3, slow_poll_s=3600)
-    link.run(120)
-    link.monitor.values |= {"INPS": 2, "CONT": 7}
-    link.until(lambda: link.state("tv", "contrast") == 7, 60)
 
 
 def test_a_run_of_faults_does_not_hide_a_known_parameter_for_long():

@@ -1,17 +1,8 @@
-"""A user's own command, and the question what a monitor accepts."""
-
-from types import SimpleNamespace
+"""A user's own command."""
 
 import pytest
 
-from bridge.jobs import JOBS
-from bridge.jobs.base import JobContext
 from tests.support.virtual import VirtualLink
-
-
-def respond(link, job, **request):
-    hub = SimpleNamespace(site=link.hub.site, call=lambda _, step: link.call(step), refresh=link.hub.refresh)
-    return JOBS[job].respond(JobContext(hub, print, over_mqtt=True), {"display": "tv"} | request)
 
 
 @pytest.mark.parametrize(
@@ -26,7 +17,7 @@ def respond(link, job, **request):
 def test_a_raw_command_gives_the_reply(profile, code, command, reply):
     link = VirtualLink(profile, allow_dangerous=True)
     link.monitor.values[code] = 9
-    assert respond(link, "raw", command=command) == {"status": "ok", "data": {"reply": reply}}
+    assert link.job("raw", command=command) == {"status": "ok", "data": {"reply": reply}}
 
 
 @pytest.mark.parametrize(
@@ -34,7 +25,7 @@ def test_a_raw_command_gives_the_reply(profile, code, command, reply):
 )
 def test_the_state_follows_a_raw_command(profile, command):
     link = VirtualLink(profile, allow_dangerous=True, poll_s=600)
-    assert respond(link, "raw", command=command)["status"] == "ok"
+    assert link.job("raw", command=command)["status"] == "ok"
     link.until(lambda: link.state("tv", "volume") == 9, 10)
 
 
@@ -52,11 +43,4 @@ def test_the_state_follows_a_raw_command(profile, command):
 )
 def test_a_raw_command_is_one_command(profile, command):
     link = VirtualLink(profile, allow_dangerous=True)
-    assert (respond(link, "raw", command=command)["error"], link.sent) == ("invalid", [])
-
-
-def test_a_sony_says_what_it_accepts_now():
-    link = VirtualLink("sony-pfm")
-    assert respond(link, "accepts", parameter="volume")["data"] == {"accepts": "all"}
-    link.set(power="OFF")
-    assert respond(link, "accepts", parameter="volume")["data"] == {"accepts": "none"}
+    assert (link.job("raw", command=command)["error"], link.sent) == ("invalid", [])

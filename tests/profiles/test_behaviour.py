@@ -1,19 +1,12 @@
 """What the profiles promise beyond one value: arming, IDs, execute judge, models that differ, consent."""
 
 import logging
-from types import SimpleNamespace
 
 import pytest
 
-from bridge.jobs import JOBS
 from tests.support.virtual import VirtualLink, failure, values
 
 h = bytes.fromhex
-
-
-def job(link, name, **request):
-    context = SimpleNamespace(site=link.hub.site, call=lambda _, step: link.call(step), refresh=lambda _: None)
-    return JOBS[name].respond(context, {"display": "tv"} | request)
 
 
 @pytest.mark.parametrize(
@@ -54,12 +47,12 @@ def test_ids_are_assigned_in_cable_order_and_shown():
 def test_execute_judge_tells_what_the_panel_accepts_now():
     link = VirtualLink("sony-pfm")
     inputs = ["RGB 1", "YUV 1", "Video", "S-Video", "DVI"]
-    assert job(link, "accepts", parameter="input")["data"] == {"accepts": "some", "values": inputs}
-    assert job(link, "accepts", parameter="contrast")["data"] == {"accepts": "all"}
+    assert link.job("accepts", parameter="input")["data"] == {"accepts": "some", "values": inputs}
+    assert link.job("accepts", parameter="contrast")["data"] == {"accepts": "all"}
     assert link.sent == [h("89 00 01 FF FF"), h("89 10 00 FF FF")]
     link.set(power="OFF")
-    assert job(link, "accepts", parameter="contrast")["data"] == {"accepts": "none"}
-    assert job(link, "accepts", parameter="memory_7_name")["data"] == {"accepts": "all"}
+    assert link.job("accepts", parameter="contrast")["data"] == {"accepts": "none"}
+    assert link.job("accepts", parameter="memory_7_name")["data"] == {"accepts": "all"}
     assert link.sent[-1] == h("89 40 02 FF FF")
     assert failure(link.set(contrast=1)) == (
         "refused",
@@ -70,7 +63,7 @@ def test_execute_judge_tells_what_the_panel_accepts_now():
 @pytest.mark.parametrize("profile", ["sony-fwd", "sony-bravia", "sharp-pn"])
 def test_only_a_pfm_is_asked_to_judge(profile):
     link = VirtualLink(profile)
-    assert job(link, "accepts", parameter="volume")["message"] == f"{profile} monitors cannot be asked what they accept"
+    assert link.job("accepts", parameter="volume")["message"] == f"{profile} monitors cannot be asked what they accept"
     assert link.sent == []
 
 
@@ -113,7 +106,7 @@ def test_nothing_dangerous_reaches_the_wire_without_consent(profile):
     assert sets
     for name, value in sets:
         assert failure(link.set(**{name: value}))[0] == "invalid"
-    assert "allow_dangerous" in job(link, "raw", command="00")["message"]
+    assert "allow_dangerous" in link.job("raw", command="00")["message"]
     assert link.sent == []
 
 

@@ -4,8 +4,10 @@ import heapq
 import itertools
 import math
 from datetime import datetime, timedelta
+from types import SimpleNamespace
 
 from bridge.clock import Clock
+from bridge.jobs import JOBS
 from bridge.links.board import Listener
 from bridge.links.hub import Hub
 from bridge.model.commands import Command
@@ -166,6 +168,13 @@ class VirtualLink(Listener):
         future = self.scheduler.call(step)
         self.until(future.done)
         return future.result()
+
+    def job(self, name, **request):
+        """The response of a job on `tv` that only calls the driver."""
+        context = SimpleNamespace(
+            site=self.hub.site, call=lambda _, step: self.call(step), refresh=lambda _: self.scheduler.refresh()
+        )
+        return JOBS[name].respond(context, {"display": "tv"} | request)
 
     def _command(self, target, verb, values):
         results = []
