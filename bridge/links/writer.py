@@ -69,19 +69,23 @@ class Writer:
         parameter, written = tasks[0].parameter, tasks[0].written
         assert written
         together = written.broadcast or len(tasks) > 1
-        # Where the set is less likely to have taken, one reply that shows it is not enough.
-        unlikely = any(
-            task.writes > 1 or self._state.is_warming(task.display) or not task.display.can_answer(parameter)
-            for task in tasks
-        )
-        expected = None if written.disproved or (unlikely and not written.acknowledged) else written.raw
         readings = self._retries.run(
-            lambda displays: self._reader.read(parameter, displays, together=together, expected=expected),
+            lambda displays: self._reader.read(parameter, displays, together=together, expected=self._expected(tasks)),
             [task.display for task in tasks],
             parameter,
         )
         for task in tasks:
             self._judge(task, readings[task.display])
+
+    def _expected(self, tasks: list[Task]) -> Raw | None:
+        """The value that one reply is enough to confirm. There is none if the set may well not have taken."""
+        written = tasks[0].written
+        assert written
+        in_doubt = self._driver.line.faults or any(
+            task.writes > 1 or self._state.is_warming(task.display) or not task.display.can_answer(task.parameter)
+            for task in tasks
+        )
+        return None if written.disproved or (in_doubt and not written.acknowledged) else written.raw
 
     def _encode(self, tasks: list[Task]) -> dict[Task, Raw]:
         parameter, together = tasks[0].parameter, len(tasks) > 1
