@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from paho.mqtt.client import MQTTMessage
 
 from bridge.model.commands import Command
 from bridge.mqtt.inbound import command_from
@@ -115,11 +116,19 @@ def test_each_message_gets_one_result_after_its_states(chain, observer):
     assert topics == ["wall/set", "wall_1/volume", "wall_2/volume", "wall/volume", "wall/result"]
 
     # The first is what clearing a retained message sends.
-    for topic, payload in [("set/volume", ""), ("volume/set", "4"), ("set/set", "1"), ("set", "{")]:
+    for topic, payload in [("set/volume", ""), ("volume/set", "4"), ("set/nothing", "1"), ("set", "{")]:
         observer.publish(f"wall/{topic}", payload)
     observer.ask("wall_1/get/volume")
     statuses = sorted(json.loads(text)["status"] for text in observer.history("wall/result")[1:])
     assert (statuses, chain.monitors[1].values["VOLM"]) == (["error", "error", "ok"], 4)
+
+
+def test_a_message_that_matches_two_filters_is_one_command(configure, serve, observer, tmp_path):
+    service = serve(configure({"tv": {"profile": "sharp-pn", "port": str(tmp_path / "absent")}}))
+    # Handed to paho directly, since some brokers would send a copy for each filter.
+    service.gateway.connection._client._handle_on_message(MQTTMessage(topic=f"{observer.base}/tv/get/get".encode()))
+    observer.ask("nobody/get")
+    assert len(observer.history("tv/result")) == 1
 
 
 def test_what_is_retained(chain, broker, observer):
