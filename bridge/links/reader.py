@@ -18,15 +18,26 @@ class Reader:
         self._profile = driver.link.profile
 
     def read(
-        self, parameter: Parameter, displays: list[DisplayState], *, together: bool, expected: Raw | None = None
+        self,
+        parameter: Parameter,
+        displays: list[DisplayState],
+        *,
+        together: bool,
+        expected: Raw | None = None,
+        twice: bool = False,
     ) -> Readings:
-        """One attempt, whose findings go into the state. `together` asks a whole chain, where there is one."""
+        """One attempt, whose findings go into the state. `together` asks a whole chain, where there is one.
+
+        One reply is enough for the known value and the `expected` one, unless all is to be read `twice`.
+        """
         readings: Readings = {}
         source = self._profile.parameters.get(INPUT)
         if source and source.readable and source.register != parameter.register and self._needs_input(parameter):
             inputs = self.read(source, displays, together=together)
             readings = {display: found for display, found in inputs.items() if isinstance(found, LinkError)}
-        found = self._confirmed(parameter, [each for each in displays if each not in readings], together, expected)
+        found = self._confirmed(
+            parameter, [each for each in displays if each not in readings], together, expected, twice
+        )
         for display, raw in found.items():
             if isinstance(raw, LinkError):
                 self._state.failed(display, raw, probing=parameter.register == self._driver.probe.register)
@@ -39,7 +50,7 @@ class Reader:
         return any(each.by_input for each in self._profile.registers[parameter.register])
 
     def _confirmed(
-        self, parameter: Parameter, displays: list[DisplayState], together: bool, expected: Raw | None
+        self, parameter: Parameter, displays: list[DisplayState], together: bool, expected: Raw | None, twice: bool
     ) -> Readings:
         settled: Readings = {}
         seen: dict[DisplayState, list[Raw]] = {display: [] for display in displays}
@@ -59,7 +70,7 @@ class Reader:
                 continue
             for display, raw in heard.items():
                 first_and_clean = not (parameter.register in display.raws or self._line.faults)
-                if raw in seen[display] or (not seen[display] and (display in foreseen or first_and_clean)):
+                if raw in seen[display] or (not (seen[display] or twice) and (display in foreseen or first_and_clean)):
                     settled[display] = raw
                 seen[display].append(raw)
         return {display: settled.get(display, Garbled("no two replies agree")) for display in displays}

@@ -177,8 +177,10 @@ class Scheduler:
         # Decided before those in standby are left out: a chain without IDs can only be asked as a whole.
         together = len(displays) > 1
         displays = [display for display in displays if not in_bulk or display.can_answer(parameter)]
+        # A false reply that equals the known value would publish nothing in a poll, but here it would be the answer.
+        twice = self.line.is_noisy and not in_bulk
         readings = self.retries.run(
-            lambda rest: self._reader.read(parameter, rest, together=together), displays, parameter
+            lambda rest: self._reader.read(parameter, rest, together=together, twice=twice), displays, parameter
         )
         for task in tasks:
             reading = readings.get(task.display)

@@ -148,3 +148,11 @@ def test_two_replies_that_disagree_call_for_a_third_even_if_one_is_the_known_val
     link = scripted("sharp-pn", b"14\r\n", b"15\r\n", b"14\r\n")
     assert link.state("tv", "volume") == 15
     assert values(link.get("tv", "volume")) == [14]
+
+
+def test_on_a_noisy_line_an_altered_reply_does_not_confirm_the_known_value():
+    link = noisy("sharp-pn", b"\0")
+    link.monitor.values["VOLM"] = 14
+    link.wire.inject(Fault.ALTERED, when=b"VOLM")
+    link.wire._random.choice = lambda places: places[-1]  # the last digit, which makes it the known 15
+    assert values(link.get("tv", "volume")) == [14]
