@@ -14,7 +14,7 @@ _AT_ONCE, _NEVER = -math.inf, math.inf
 _PROBE_S = 3
 """How often a display that is away is looked for, at the least."""
 _AGAIN_S = 3
-_RARE_FACTOR, _RARE_S = 20, 3600
+_RARE_S = 3600
 _HEAD_START_S = 1e6
 """After a change the everyday controls are read first, even on a line that is minutes behind with the rest."""
 
@@ -123,9 +123,9 @@ class Poller:
             return min(usual, _PROBE_S) if failures else usual
         if any(not display.lacks(parameter) for display in failures):
             return min(usual, _AGAIN_S)
-        if len(failures) == len(asked) and all(display.surely_lacks(parameter) for display in failures):
-            return max(min(usual * _RARE_FACTOR, _RARE_S), usual)
-        return _NEVER if parameter.poll == "once" and len(failures) < len(asked) else usual
+        if len(failures) == len(asked):
+            return max(min(usual * min(display.rarity(parameter) for display in failures), _RARE_S), usual)
+        return _NEVER if parameter.poll == "once" else usual
 
     def _usual_s(self, key: str) -> float:
         return self._tuning.poll_s if key in self._live else self._tuning.slow_poll_s

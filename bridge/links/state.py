@@ -19,6 +19,7 @@ Event = Literal["online", "offline", "power", "input", "miss"]
 
 # A refusal is a whole strike against a parameter. Silence is half of one, since it is more often the cable's fault.
 _STRIKES = 2
+_RAREST = 20
 _MAX_NOTED = 2000
 
 
@@ -47,9 +48,10 @@ class DisplayState:
     def lacks(self, parameter: Parameter) -> bool:
         return self.strikes.get(parameter.register, 0) >= _STRIKES
 
-    def surely_lacks(self, parameter: Parameter) -> bool:
-        """What it has reported before may have met a run of faults, and gets another chance."""
-        return self.strikes.get(parameter.register, 0) >= _STRIKES + (parameter.register in self.raws) / 2
+    def rarity(self, parameter: Parameter) -> float:
+        """How far to stretch the polls of what it lacks. What it once reported may only have met a run of faults."""
+        excess = self.strikes.get(parameter.register, 0) - _STRIKES
+        return min(4 ** min(excess, 3), _RAREST) if parameter.register in self.raws else _RAREST
 
 
 @dataclass

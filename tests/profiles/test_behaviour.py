@@ -73,7 +73,7 @@ def test_what_a_model_lacks_is_unknown_rarely_polled_logged_once_and_tried_again
     link = VirtualLink("sharp-pn-100", slow_poll_s=60)
     link.monitor.refuses.add("BMOD")
     link.until(lambda: link.state("tv", "picture_mode") is None)
-    link.run(70)
+    link.run(310)
     link.forget()
     link.run(900)
     assert link.sent.count(b"VLMP????\r\n") > 10
