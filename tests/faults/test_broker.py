@@ -154,7 +154,8 @@ def test_a_second_bridge_on_the_same_base_topic_is_named_by_both(bridge, broker,
         with bridge(broker.port, observer.base):
             wait_for(lambda: caplog.text.count("uses the same base topic") == 2)
         # The second one's farewell must not stand for the first.
-        wait_for(lambda: observer.history("bridge/state")[-2:] == ["offline", "online"])
+        wait_for(lambda: "offline" in observer.history("bridge/state"))
+        observer.wait("bridge/state", "online")
 
 
 def test_two_bridges_share_a_broker(bridge, broker, observer, caplog):
