@@ -20,7 +20,8 @@ def site(rig, configure, serve, observer, tmp_path, monkeypatch):
 
     def start(profile, displays=1, *, served, sim=None, **settings):
         simulator = create(profile, displays, latency_s=0, **(sim or {}))
-        port = rig.pty(simulator, check_baud=profile == "mmib")
+        # By a link, since the number of an unplugged pty soon belongs to another test.
+        port = rig.pty(simulator, link=tmp_path / "port", check_baud=profile == "mmib")
         count = {"displays": displays} if displays > 1 else {}
         config = configure({"tv": {"profile": profile, "port": port.url, **QUICK, **count, **settings}})
         if served:
