@@ -58,5 +58,7 @@ def main(arguments: list[str] | None = None) -> None:
     except UserError as error:
         print(error, file=sys.stderr)
         if "--json" in arguments:
-            print(json.dumps({"status": "error", "error": "invalid", "message": str(error)}, indent=2))
+            from bridge.jobs.base import failure
+
+            print(json.dumps(failure("invalid", str(error)), indent=2))
         sys.exit(1)
