@@ -8,8 +8,8 @@ import typer
 from paho.mqtt.client import MQTTMessage
 
 from bridge.cli.common import ConfigOption, JsonOption, LogLevelOption, load
-from bridge.links.board import Listener
 from bridge.links.hub import Hub
+from bridge.links.listener import Listener
 from bridge.model.parameter import Value
 from bridge.model.site import Site
 from bridge.model.values import UNKNOWN, payload

@@ -13,7 +13,8 @@ from bridge.model.errors import FileMistakes
 from bridge.model.loader import load_profile
 from bridge.model.site import Site
 from bridge.settings import SYSTEM_CONFIG, config_from, usual_places
-from bridge.settings.schema import ENV_PREFIX, MQTT_PORT, MQTT_TLS_PORT
+from bridge.settings.mqtt import MQTT_PORT, MQTT_TLS_PORT
+from bridge.settings.schema import ENV_PREFIX
 
 _HEAD = """\
 # Written by `monitor2mqtt init`. After a change, `monitor2mqtt check` finds mistakes,

@@ -16,7 +16,7 @@ from bridge.model.errors import FileMistakes, UserError, quote, suggest
 from bridge.model.loader import load_profile, shipped_profiles
 from bridge.mqtt.brokers import Broker
 from bridge.protocols.qbtm.search import Found
-from bridge.settings.schema import MQTT_TLS_PORT
+from bridge.settings.mqtt import MQTT_TLS_PORT
 from bridge.transports import parse_port
 
 Table = dict[str, Any]

@@ -1,46 +1,27 @@
 """All links under one roof: a command goes in, and states and one result come out."""
 
-import logging
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
 from bridge.clock import Clock
-from bridge.links.board import Board, Listener
+from bridge.links.listener import Listeners, contained
 from bridge.links.plan import Mistake, Step, plan
 from bridge.links.scheduler import Scheduler
 from bridge.links.state import Changes
+from bridge.links.store import StateStore
 from bridge.links.tasks import Task, Ticket
 from bridge.links.worker import Worker
 from bridge.model.commands import Command, Outcome, Result
 from bridge.model.errors import UserError
-from bridge.model.parameter import Value
 from bridge.model.site import Link, Site, Target
 from bridge.protocols.driver import Driver
 from bridge.transports import Transport, transport_for
 
-log = logging.getLogger(__name__)
-
 T = TypeVar("T")
 
 _STOP_S = 2.1
-
-
-class Listeners(list[Listener], Listener):
-    """Tells each, and keeps a bug in one from the others and from the link."""
-
-    def on_value(self, target: str, parameter: str, value: Value | None) -> None:
-        for listener in self:
-            _contained(listener.on_value, target, parameter, value)
-
-    def on_availability(self, target: str, online: bool) -> None:
-        for listener in self:
-            _contained(listener.on_availability, target, online)
-
-    def on_result(self, result: Result) -> None:
-        for listener in self:
-            _contained(listener.on_result, result)
 
 
 class Hub:
@@ -56,11 +37,16 @@ class Hub:
     ) -> None:
         self._clock, self._transport, self._polling = clock or Clock(), transport, polling
         self.lock = threading.RLock()
-        """Hold it to read `board` with nothing published in between."""
-        self.board = Board()
+        """Hold it to read `store` with nothing published in between."""
+        self.store = StateStore()
         self.listeners = Listeners()
         self.workers: dict[str, Worker] = {}
         self._adopt(site, {})
+
+    @property
+    def board(self) -> StateStore:
+        """The name of `store` in the first release."""
+        return self.store
 
     def start(self) -> None:
         for worker in self.workers.values():
@@ -134,7 +120,7 @@ class Hub:
         with self.lock:
             self.site = site
             self.workers = {name: kept.get(name) or self._new_worker(link) for name, link in site.links.items()}
-            self.board.configure(site, {display.name for name in kept for display in site.links[name].displays})
+            self.store.configure(site, {display.name for name in kept for display in site.links[name].displays})
 
     def _new_worker(self, link: Link) -> Worker:
         scheduler = Scheduler(link, self._transport(link), self._clock, self._report, polling=self._polling)
@@ -179,7 +165,7 @@ class Hub:
 
     def _report(self, changes: Changes, finished: list[Task]) -> None:
         with self.lock:
-            self.board.apply(changes, self.listeners)
+            self.store.apply(changes, self.listeners)
             for task in finished:
                 assert task.outcome
                 self._fill(task.ticket, task.place, task.outcome)
@@ -187,11 +173,4 @@ class Hub:
     @staticmethod
     def _fill(ticket: Ticket, place: int, outcome: Outcome) -> None:
         if result := ticket.fill(place, outcome):
-            _contained(ticket.done, result)
-
-
-def _contained(callback: Callable[..., None], *arguments: object) -> None:
-    try:
-        callback(*arguments)
-    except Exception:
-        log.exception("a bug in the bridge; it carries on")
+            contained(ticket.done, result)

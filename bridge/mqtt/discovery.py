@@ -6,8 +6,8 @@ from paho.mqtt.client import MQTTMessage
 
 from bridge.homeassistant.discovery import DEVICE_FACTS, Payload, bridge_config, device_config
 from bridge.homeassistant.naming import BRIDGE, devices
-from bridge.links.board import Listener
 from bridge.links.hub import Hub
+from bridge.links.listener import Listener
 from bridge.model.parameter import Value
 from bridge.mqtt.connection import Connection
 from bridge.mqtt.errands import Errands
@@ -89,7 +89,7 @@ class Discovery(Listener):
         if name == BRIDGE:
             return bridge_config(config.site, config.mqtt.base_topic, config.homeassistant)
         with self._hub.lock:
-            values = dict(self._hub.board.values.get(name, {}))
+            values = dict(self._hub.store.values.get(name, {}))
         return device_config(config.site.targets[name], config.mqtt.base_topic, config.homeassistant, values)
 
     def _publish(self, name: str, topic: str, payload: Payload) -> bool:
@@ -105,6 +105,6 @@ class Discovery(Listener):
     def _repeat_state(self, name: str) -> None:
         """Home Assistant does not read a retained state again when an entity's range or options have changed."""
         with self._hub.lock:
-            for parameter, value in self._hub.board.values.get(name, {}).items():
+            for parameter, value in self._hub.store.values.get(name, {}).items():
                 if value is not None:
                     self._publisher.on_value(name, parameter, value)

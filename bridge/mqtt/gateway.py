@@ -6,8 +6,8 @@ import time
 
 from paho.mqtt.client import MQTTMessage
 
-from bridge.links.board import Listener
 from bridge.links.hub import Hub
+from bridge.links.listener import Listener
 from bridge.model.commands import BUG, Command, Result
 from bridge.mqtt.connection import Connection
 from bridge.mqtt.discovery import Discovery

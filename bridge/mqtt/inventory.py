@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from bridge.homeassistant.discovery import Entity, Platform, bridge_entities, long_tail, target_entities
 from bridge.homeassistant.naming import BRIDGE, devices
 from bridge.settings import Config
-from bridge.settings.schema import Topic
+from bridge.settings.fields import Topic
 
 K = TypeVar("K")
 V = TypeVar("V", bound=Hashable)

@@ -1,7 +1,7 @@
 """States, availability and results, as topics."""
 
-from bridge.links.board import Listener
 from bridge.links.hub import Hub
+from bridge.links.listener import Listener
 from bridge.model.commands import Result
 from bridge.model.parameter import Value
 from bridge.model.values import payload
@@ -26,7 +26,7 @@ class Publisher(Listener):
     def repeat_availability(self, name: str) -> None:
         with self._hub.lock:
             if name in self._hub.site.targets:
-                self.on_availability(name, self._hub.board.online[name])
+                self.on_availability(name, self._hub.store.online[name])
 
     def repeat_values(self, name: str) -> None:
         """All of a target's, from memory. Unknown ones too, or what an earlier run left would pass for current."""
@@ -34,4 +34,4 @@ class Publisher(Listener):
             if target := self._hub.site.targets.get(name):
                 for parameter in target.parameters.values():
                     if not parameter.action:
-                        self.on_value(name, parameter.name, self._hub.board.values[name].get(parameter.name))
+                        self.on_value(name, parameter.name, self._hub.store.values[name].get(parameter.name))

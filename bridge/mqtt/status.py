@@ -9,8 +9,8 @@ from typing import Any
 from paho.mqtt.client import MQTTMessage
 
 from bridge import __version__
-from bridge.links.board import Listener
 from bridge.links.hub import Hub
+from bridge.links.listener import Listener
 from bridge.model.errors import quote
 from bridge.mqtt.connection import Connection
 from bridge.mqtt.errands import Errands

@@ -3,7 +3,7 @@
 import ssl
 from typing import NoReturn
 
-from bridge.settings.schema import MqttSettings
+from bridge.settings.mqtt import MqttSettings
 
 
 class _PassphraseWanted(Exception):

@@ -13,7 +13,8 @@ from bridge.model.files import parse_toml, read_text
 from bridge.model.site import Site
 from bridge.settings.environment import overlay_environment
 from bridge.settings.mistakes import Mistakes, validate
-from bridge.settings.schema import ENV_PREFIX, HomeAssistantSettings, MqttSettings
+from bridge.settings.mqtt import MqttSettings
+from bridge.settings.schema import ENV_PREFIX, HomeAssistantSettings
 from bridge.settings.secrets import complete_mqtt, systemd_credential
 from bridge.settings.site import SiteBuilder
 

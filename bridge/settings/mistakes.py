@@ -6,13 +6,13 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from bridge.model.errors import quote, suggest
+from bridge.settings.mqtt import MqttSettings
 from bridge.settings.schema import (
     COUNT,
     TABLE,
     DisplaySettings,
     HomeAssistantSettings,
     LinkSettings,
-    MqttSettings,
     Settings,
 )
 

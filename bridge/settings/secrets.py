@@ -9,8 +9,9 @@ from typing import TypeVar
 from bridge.model.errors import FileMistakes
 from bridge.model.files import read_text
 from bridge.settings.certificates import load_certificates
+from bridge.settings.fields import Login
 from bridge.settings.mistakes import Key, Mistakes
-from bridge.settings.schema import Login, MqttSettings
+from bridge.settings.mqtt import MqttSettings
 
 log = logging.getLogger(__name__)
 

@@ -1,4 +1,4 @@
-"""`make soak`: a long ordeal for each family, in virtual time."""
+"""`make soak`: a long run of faults for each family, in virtual time."""
 
 import argparse
 import gc
@@ -9,7 +9,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from tests.faults.ordeal import FINDINGS, SCENARIOS, Ordeal
+from tests.faults.soak_link import FINDINGS, SCENARIOS, SoakLink
 
 _ROUND = 100
 # A leak of one object in every ten commands would be well above this, in a run of the usual length.
@@ -20,14 +20,14 @@ def soak(name, rounds, seed):
     """The counts, the findings, and how many more blocks of memory are in use than after the first quarter."""
     logging.getLogger("bridge").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as folder:
-        ordeal = Ordeal(SCENARIOS[name], seed, Path(folder))
+        link = SoakLink(SCENARIOS[name], seed, Path(folder))
     blocks = []
     for stretch in (rounds // 4, rounds - rounds // 4):
         for _ in range(stretch):
-            ordeal.play(_ROUND)
+            link.play(_ROUND)
         gc.collect()
         blocks.append(sys.getallocatedblocks())
-    return ordeal.counts, ordeal.findings, blocks[0], blocks[1] - blocks[0]
+    return link.counts, link.findings, blocks[0], blocks[1] - blocks[0]
 
 
 def main():

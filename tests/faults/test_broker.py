@@ -78,7 +78,7 @@ class Cable:
 def test_a_broker_that_is_absent_at_start_and_then_restarts_empty(bridge, mosquitto, simulator, caplog):
     mosquitto.stop()
     with bridge(mosquitto.port, "base", homeassistant={"discovery_prefix": "base/ha"}) as service:
-        wait_for(lambda: "trying again" in caplog.text and service.hub.board.values["tv"].get("volume") is not None)
+        wait_for(lambda: "trying again" in caplog.text and service.hub.store.values["tv"].get("volume") is not None)
         assert not service.dead_parts()
         mosquitto.start()
         with Observer(mosquitto.port, "base") as observer:
@@ -111,7 +111,7 @@ def test_what_changed_while_the_broker_was_cut_off_is_current_afterwards(bridge,
         observer.publish("tv/set/contrast", "9")
         for level in (2, 3, 4):
             simulator.monitors[0].values["10 30"] = level
-            wait_for(lambda level=level: service.hub.board.values["tv"]["volume"] == level)
+            wait_for(lambda level=level: service.hub.store.values["tv"]["volume"] == level)
         observer.messages.clear()
         cable.is_cut = False
         observer.wait("bridge/state", "online")

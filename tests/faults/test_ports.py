@@ -7,8 +7,8 @@ from contextlib import ExitStack
 import pytest
 import serial
 
-from bridge.links.board import Listener
 from bridge.links.hub import Hub
+from bridge.links.listener import Listener
 from bridge.model.commands import Command
 from bridge.settings import config_from
 from bridge.simulators import Fault, create
@@ -30,7 +30,7 @@ class RealLink(Listener):
         self.availability.append(online)
 
     def wait_until_online(self):
-        wait_for(lambda: self.hub.board.online["tv"], "the display")
+        wait_for(lambda: self.hub.store.online["tv"], "the display")
 
     def set(self, **values):
         return self.hub.run(Command("tv", "set", values)).as_json()

@@ -84,7 +84,7 @@ def test_all_is_back_after_its_restart_and_what_was_removed_meanwhile_is_gone(ha
         shrink()
         site.reload()
         until(lambda: any(map(is_gone, site.retained())), False)
-        until(lambda: site.service.hub.board.values["tv"].keys() >= readable(site), True)
+        until(lambda: site.service.hub.store.values["tv"].keys() >= readable(site), True)
         asked.append(site.requests())
 
     restart_ha(meanwhile)

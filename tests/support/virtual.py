@@ -8,8 +8,8 @@ from types import SimpleNamespace
 
 from bridge.clock import Clock
 from bridge.jobs import JOBS
-from bridge.links.board import Listener
 from bridge.links.hub import Hub
+from bridge.links.listener import Listener
 from bridge.model.commands import Command
 from bridge.settings import config_from
 from bridge.simulators import Emission, Wire, create
@@ -140,10 +140,10 @@ class VirtualLink(Listener):
         return [payload for published, payload in self.published if published == topic]
 
     def state(self, target, parameter):
-        return self.hub.board.values[target].get(parameter)
+        return self.hub.store.values[target].get(parameter)
 
     def online(self, target):
-        return self.hub.board.online[target]
+        return self.hub.store.online[target]
 
     def run(self, seconds):
         self._run(lambda: False, seconds)

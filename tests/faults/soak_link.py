@@ -39,7 +39,7 @@ SCENARIOS = {
 FINDINGS = ("wrong values", "wrong writes", "lost results", "extra results", "keys pressed twice", "not converged")
 
 
-class Ordeal(VirtualLink):
+class SoakLink(VirtualLink):
     def __init__(self, scenario, seed, folder):
         self.scenario, self.random = scenario, random.Random(seed)
         self.findings = []  # (one of FINDINGS, what happened)

@@ -3,16 +3,16 @@ import pytest
 from bridge.links.queue import TaskQueue
 from bridge.links.retries import Retries
 from bridge.protocols.sony.driver import SonyDriver
-from tests.faults.ordeal import SCENARIOS, Ordeal
+from tests.faults.soak_link import SCENARIOS, SoakLink
 
 
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_random_commands_and_faults_break_no_promise(name, tmp_path):
-    ordeal = Ordeal(SCENARIOS[name], 0, tmp_path)
-    ordeal.play(100)
-    ordeal.play(100)
-    assert ordeal.findings == []
-    assert min(ordeal.counts[kind] for kind in ("ok", "values", "faults")) > 30
+    link = SoakLink(SCENARIOS[name], 0, tmp_path)
+    link.play(100)
+    link.play(100)
+    assert link.findings == []
+    assert min(link.counts[kind] for kind in ("ok", "values", "faults")) > 30
 
 
 @pytest.mark.parametrize(
@@ -25,5 +25,5 @@ def test_random_commands_and_faults_break_no_promise(name, tmp_path):
 )
 def test_the_judge_notices_a_broken_bridge(finding, owner, name, broken, tmp_path, monkeypatch):
     monkeypatch.setattr(owner, name, broken)
-    ordeal = Ordeal(SCENARIOS["sony-pfm"], 0, tmp_path)
-    assert any(ordeal.play(100) or finding in dict(ordeal.findings) for _ in range(30))
+    link = SoakLink(SCENARIOS["sony-pfm"], 0, tmp_path)
+    assert any(link.play(100) or finding in dict(link.findings) for _ in range(30))
