@@ -60,7 +60,9 @@ def _or_nothing(result: Callable[[], list[Json]]) -> list[Json]:
 
 def _print(monitors: list[Json], brokers: list[Json], address: str | None) -> None:
     if monitors:
-        rows = [[m["address"], m["net_id"], m["mac"], "on" if m["dhcp"] else "off", m["name"]] for m in monitors]
+        rows = [
+            [m["address"], m.get("net_id", ""), m["mac"], "on" if m.get("dhcp") else "off", m["name"]] for m in monitors
+        ]
         _print_table(["Monitor", "Net ID", "MAC", "DHCP", "Name"], rows)
     else:
         print(f"No QBTM monitor answered{f' at {address}' if address else ''}.", file=sys.stderr)

@@ -12,11 +12,11 @@ from bridge.diagnosis import draft
 from bridge.diagnosis.detect import PATIENCE_S, assign_ids
 from bridge.diagnosis.draft import DraftLink
 from bridge.diagnosis.interview import broker_table, interview
-from bridge.diagnosis.probes import LoginNeeded
 from bridge.diagnosis.rights import unreadable_for_service
 from bridge.diagnosis.survey import Prober, broker_settings, spell_port, try_broker
 from bridge.model.errors import UserError, quote, suggest
 from bridge.model.loader import shipped_profiles
+from bridge.protocols.probing import LoginNeeded
 from bridge.service import logs
 from bridge.settings import SYSTEM_CONFIG, config_from, find_config
 from bridge.settings.names import name_mistake

@@ -8,11 +8,11 @@ import typer
 from bridge.cli.common import ConfigOption, DisplayArgument, JsonOption, load, run_job
 from bridge.jobs.formats import h86, ibf, ibm
 from bridge.jobs.formats.output import check_writable, write_whole
-from bridge.jobs.mmib.board import find_board
-from bridge.jobs.mmib.files import ERASING
-from bridge.jobs.mmib.firmware import check_link
 from bridge.jobs.work import need_consent
 from bridge.model.errors import UserError
+from bridge.protocols.mmib.jobs.board import find_board
+from bridge.protocols.mmib.jobs.files import ERASING
+from bridge.protocols.mmib.jobs.firmware import check_link
 from bridge.service.session import running_bridge
 from bridge.settings import Config
 

@@ -4,42 +4,18 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from bridge.diagnosis import probes
 from bridge.diagnosis.lines import line_to, tuned
 from bridge.diagnosis.ports import opening_advice
 from bridge.model.errors import UserError
 from bridge.model.loader import load_profile
 from bridge.model.site import Link
+from bridge.protocols import FAMILIES
 from bridge.protocols.errors import LinkError, Unreachable
+from bridge.protocols.family import Probe
+from bridge.protocols.probing import Answer
 from bridge.transports import Endpoint, endpoint_of, parse_port
 
 PATIENCE_S = 1.0
-
-# Every family at 9600 comes first. A Sony, which has only that speed, is thus found before it is sent bytes at
-# another speed, which it might take for anything.
-_SERIAL: tuple[tuple[str, int, probes.Probe], ...] = (
-    ("sony-pfm", 9600, probes.probe_sony),
-    ("sharp-pn", 9600, probes.probe_sharp),
-    ("mmib", 9600, probes.probe_mmib),
-    ("sharp-pn", 38400, probes.probe_sharp),
-    ("sharp-pn", 19200, probes.probe_sharp),
-    ("sharp-pn", 115200, probes.probe_sharp),
-)
-# Sharp comes first, as its login prompt would take another family's probe for a user name.
-_TCP: tuple[tuple[str, probes.Probe], ...] = (
-    ("sharp-pn", probes.probe_sharp),
-    ("sharp-aquos", probes.probe_sharp),
-    ("qbtm", probes.probe_qbtm),
-    ("sony-pfm", probes.probe_sony),
-    ("mmib", probes.probe_mmib),
-    ("sony-fwd", probes.probe_by_driver),
-)
-_BY_PROTOCOL: dict[str, probes.Probe] = {
-    "sharp": probes.probe_sharp,
-    "sony": probes.probe_sony,
-    "qbtm": probes.probe_qbtm,
-    "mmib": probes.probe_mmib,
-}
 
 
 class PortUnusable(UserError):
@@ -50,7 +26,7 @@ class PortUnusable(UserError):
 class Detected:
     link: Link
     """How it was reached: the port, line settings and login."""
-    answer: probes.Answer
+    answer: Answer
 
     @property
     def baudrate(self) -> int | None:
@@ -106,12 +82,11 @@ def detect(
         if endpoint in unusable:
             continue
         presumed = protocol or _resembles(link, expected) or endpoint.port == link.profile.addressing.tcp_port
-        if presumed and probe is probes.probe_qbtm:
-            probe = probes.probe_qbtm_fully
+        ask = ((presumed and probe.ask_fully) or probe.ask).load()
         on_try(f"{link.profile.title} {where}")
         try:
             with line_to(link) as line:
-                if answer := probe(link, line):
+                if answer := ask(link, line):
                     return Detected(link, answer)
         except Unreachable as error:
             if not error.transient:
@@ -130,18 +105,21 @@ def detect(
 def identify(link: Link, patience_s: float) -> Detected | None:
     """What is on a link whose line settings are known to work. Only its own protocol is spoken."""
     link = tuned(link, timeout_s=patience_s)
-    probe = _BY_PROTOCOL.get(link.profile.protocol)
+    probe = next(iter(FAMILIES[link.profile.protocol].probes), None)
     with suppress(LinkError, UserError), line_to(link) as line:
-        if probe and (answer := probe(link, line)):
+        if probe and (answer := probe.ask.load()(link, line)):
             return Detected(link, answer)
     return None
 
 
 def assign_ids(detected: Detected) -> Detected:
-    """Number a Sharp chain from 1 in cable order: the one thing here that changes a setting."""
+    """Number a chain from 1 in cable order: the one thing here that changes a setting."""
+    number = FAMILIES[detected.link.profile.protocol].assign_ids
+    if number is None:
+        raise UserError("these monitors cannot be numbered from here; set each ID in the monitor's menu")
     try:
         with line_to(detected.link) as line:
-            ids = probes.number_sharp_chain(detected.link, line)
+            ids = number.load()(detected.link, line)
     except LinkError as error:
         raise UserError(f"the IDs could not be assigned: {error}") from None
     if ids != tuple(range(1, len(detected.answer.ids) + 1)):
@@ -160,16 +138,18 @@ def _is_complete(port: str) -> bool:
     return parse_port(port, 1) == parse_port(port, 2)
 
 
-def _candidates(port: str, protocol: str | None) -> Iterator[tuple[Link, probes.Probe]]:
+def _candidates(port: str, protocol: str | None) -> Iterator[tuple[Link, Probe]]:
     endpoint, numbered = parse_port(port, 1), _is_complete(port)
-    if endpoint.kind != "tcp":
-        tries = [(load_profile(name), baudrate, probe) for name, baudrate, probe in _SERIAL]
-    else:
-        # A television is found by the monitors' probe, unless it is on a port of its own.
-        tries = [(load_profile(name), 9600, probe) for name, probe in _TCP if not (numbered and name == "sharp-aquos")]
-        tries = [each for each in tries if numbered or each[0].addressing.tcp_port]
-        tries.sort(key=lambda each: each[0].addressing.tcp_port != endpoint.port)
-    for profile, baudrate, probe in tries:
-        if protocol in (None, profile.protocol):
-            tuning = profile.tuning.model_copy(update={"baudrate": baudrate})
-            yield Link("probe", profile, port, (), tuning, profile.dialect), probe
+    families = [FAMILIES[protocol]] if protocol else FAMILIES.usable().values()
+    tries: list[tuple[tuple[int, ...], Link, Probe]] = []
+    for probe in (probe for family in families for probe in family.probes):
+        profile = load_profile(probe.profile)
+        link = Link("probe", profile, port, (), profile.tuning, profile.dialect)
+        if endpoint.kind != "tcp":
+            for rank, baudrate in enumerate(probe.baudrates):
+                for parity in probe.parities or (profile.tuning.parity,):
+                    tries.append(((rank, probe.serial_order), tuned(link, baudrate=baudrate, parity=parity), probe))
+        elif probe.any_tcp_port if numbered else profile.addressing.tcp_port:
+            tries.append(((profile.addressing.tcp_port != endpoint.port, probe.tcp_order), link, probe))
+    for _, link, probe in sorted(tries, key=lambda each: each[0]):
+        yield link, probe

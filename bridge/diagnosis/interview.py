@@ -10,12 +10,12 @@ from bridge.diagnosis.broker import LoginRefused
 from bridge.diagnosis.detect import Detected, PortUnusable, assign_ids
 from bridge.diagnosis.draft import DraftLink, site_of
 from bridge.diagnosis.ports import serial_ports
-from bridge.diagnosis.probes import LoginNeeded
 from bridge.diagnosis.survey import NothingAnswers, Prober, broker_settings, look_around, spell_port, try_broker
 from bridge.model.errors import FileMistakes, UserError, quote, suggest
 from bridge.model.loader import load_profile, shipped_profiles
 from bridge.mqtt.brokers import Broker
-from bridge.protocols.qbtm.search import Found
+from bridge.protocols.probing import LoginNeeded
+from bridge.protocols.search import Found
 from bridge.settings.mqtt import MQTT_TLS_PORT
 from bridge.transports import parse_port
 

@@ -1,18 +1,16 @@
 """A link's port, held for a moment by this process alone."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TypeVar
 
 from bridge.clock import Clock
 from bridge.model.site import Display, Link
 from bridge.protocols.driver import Driver
 from bridge.protocols.errors import LinkError
 from bridge.protocols.line import Line
+from bridge.protocols.probing import twice
 from bridge.transports import transport_for
-
-T = TypeVar("T")
 
 # A profile's timeout allows for the slowest command. This is for one read, with someone waiting.
 _TIMEOUT_S = 3
@@ -37,16 +35,6 @@ def impatient(link: Link) -> Link:
     if link.tuning.timeout_s != link.profile.tuning.timeout_s:
         return link
     return tuned(link, timeout_s=min(link.tuning.timeout_s, _TIMEOUT_S))
-
-
-def twice(request: Callable[[], T]) -> T:
-    """The first request may be lost: the monitor may be holding the remains of another, or waking up."""
-    try:
-        return request()
-    except LinkError as error:
-        if not error.transient:
-            raise
-    return request()
 
 
 def failure_of(driver: Driver, display: Display) -> LinkError | None:

@@ -15,7 +15,7 @@ from bridge.model.errors import UserError
 from bridge.model.loader import load_profile
 from bridge.mqtt.brokers import Broker, find_brokers
 from bridge.mqtt.client import BrokerError
-from bridge.protocols.qbtm.search import Found, search
+from bridge.protocols.search import Found, search
 from bridge.settings import SYSTEM_CONFIG, MqttSettings, config_from
 from bridge.settings.schema import ENV_PREFIX
 from bridge.settings.secrets import systemd_credential

@@ -1,14 +1,13 @@
 """Finding QBTM monitors on the bridge's networks."""
 
 import re
-from dataclasses import asdict
 from typing import Annotated
 
 from pydantic import Field
 
 from bridge.jobs.base import Job, JobContext, Json
 from bridge.model.parameter import Frozen
-from bridge.protocols.qbtm.search import search
+from bridge.protocols.search import search
 
 TIMEOUT_S = 2
 MIN_TIMEOUT_S, MAX_TIMEOUT_S = 0.1, 30
@@ -23,12 +22,13 @@ def find_monitors(address: str | None, timeout_s: float) -> list[Json]:
     """Each with the lines for a config. What a monitor says of itself is kept out of those."""
     monitors: list[Json] = []
     for found in search(address, timeout_s):
-        name = "qbtm_" + re.sub(r"\D", "_", found.address)
+        name = re.sub(r"\W", "_", f"{found.profile}_{found.address}")
         # Monitors fresh from the factory may share an address.
         if any(other["address"] == found.address for other in monitors):
             name += "_" + found.mac.replace(":", "")
-        config = f'[links.{name}]\nprofile = "qbtm"\nport = "tcp://{found.address}"\n'
-        monitors.append(asdict(found) | {"config": config})
+        config = f'[links.{name}]\nprofile = "{found.profile}"\nport = "tcp://{found.address}"\n'
+        facts = {"profile": found.profile, "address": found.address, "mac": found.mac, "name": found.name}
+        monitors.append(facts | found.details | {"config": config})
     return monitors
 
 

@@ -4,9 +4,9 @@ import json
 from datetime import UTC, datetime
 from typing import Any
 
+from bridge.jobs.adjuster import Adjuster, failure, same
 from bridge.jobs.base import Job, JobContext, Json
 from bridge.jobs.formats.snapshot import FORMAT, VERSION, Snapshot, parse_snapshot
-from bridge.jobs.settings import Settings, failure, same
 from bridge.jobs.work import UNCHANGED, Busy, ItemisedJob, error_of, leaving, working_on
 from bridge.model.commands import Outcome
 from bridge.model.errors import InvalidValue, UserError, quote
@@ -32,7 +32,7 @@ def _save(context: JobContext, request: Request) -> Json:
     names = [name for name, parameter in parameters.items() if _is_setting(parameter)]
     about = [name for name in _ABOUT if name in parameters and parameters[name].readable]
     with working_on(context, link, display) as work, leaving(UNCHANGED):
-        settings = Settings(work)
+        settings = Adjuster(work)
         if _is_off(settings, link, display) and not all(parameters[name].standby for name in names):
             raise Refused(f"{display.name} is in standby, where it does not report all its settings; switch it on")
         found = settings.read(display.name, [*names, *about])
@@ -61,7 +61,7 @@ def _diff(context: JobContext, request: SnapshotRequest) -> Json:
     given, skipped = _sort_out(request, link, display, restoring=False)
     parameters = link.profile.parameters
     with working_on(context, link, display) as work, leaving(UNCHANGED):
-        found = Settings(work).read(display.name, [name for name in given if name in parameters])
+        found = Adjuster(work).read(display.name, [name for name in given if name in parameters])
     differences = []
     for name, value in given.items():
         reading = found.get(name) or Outcome(display.name, name, message=_why_unknown(link, name))
@@ -88,7 +88,7 @@ def _restore(context: JobContext, request: SnapshotRequest) -> Json:
     elif off_last:
         values[POWER] = ON
     with working_on(context, link, display) as work:
-        settings = Settings(work)
+        settings = Adjuster(work)
         with leaving(settings.state):
             failed += settings.apply({(display.name, name): value for name, value in values.items()})
             failed += settings.apply({(display.name, POWER): OFF}) if off_last else []
@@ -133,7 +133,7 @@ def _rank(parameter: Parameter) -> int:
     return {POWER: 0, INPUT: 1}.get(parameter.name, 2 if parameter.refresh else 3)
 
 
-def _is_off(settings: Settings, link: Link, display: Display) -> bool:
+def _is_off(settings: Adjuster, link: Link, display: Display) -> bool:
     power = link.profile.parameters.get(POWER)
     return bool(power and power.readable) and settings.read(display.name, [POWER])[POWER].value == OFF
 

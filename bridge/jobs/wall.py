@@ -7,8 +7,8 @@ from typing import Annotated
 
 from pydantic import Field
 
+from bridge.jobs.adjuster import Adjuster, Wanted
 from bridge.jobs.base import JobContext, Json
-from bridge.jobs.settings import Settings, Wanted
 from bridge.jobs.work import ItemisedJob, Work, error_of, leaving, working_on
 from bridge.model.errors import UserError, quote
 from bridge.model.parameter import OFF, ON, POWER, Frozen
@@ -87,7 +87,7 @@ def _run(context: JobContext, request: Request) -> Json:
         raise UserError(f"a wall needs a sharp-pn chain or an mmib ring, and {link.name} is {link.profile.name}")
     tiles = _tiles(request, link)
     with working_on(context, link, *link.displays) as work:
-        settings = Settings(work)
+        settings = Adjuster(work)
         with leaving(settings.state):
             placed = dict(zip(_in_cable_order(work), tiles, strict=True))
             wanted: Wanted = {}
@@ -143,7 +143,7 @@ def _in_cable_order(work: Work) -> list[Display]:
     return work.retried(call_the_roll)
 
 
-def _choose(settings: Settings, link: Link, display: Display, choices: Choices) -> Wanted:
+def _choose(settings: Adjuster, link: Link, display: Display, choices: Choices) -> Wanted:
     """Asks the monitor, so that one which cannot be tiled is found before any other is changed."""
     parameters = link.profile.parameters
     wanted: Wanted = {}

@@ -1,46 +1,54 @@
 """Monitors that speak real bytes, written from the manuals. They share no code and no table with the drivers.
 
 A `Simulator` is the monitors on one link, a `Wire` is the cable with its pace and faults, and a `Rig` puts wires on
-pseudo-terminals and sockets. Only the rig does I/O or reads the clock.
+pseudo-terminals and sockets. Only the rig does I/O or reads the clock. Each folder is one family, and exports
+`SIMULATORS`: a `Kind` for each of its profiles.
 """
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
+from bridge.lazy import Lazy, folders, plugins
 from bridge.simulators.base import Emission, Monitor, Simulator
-from bridge.simulators.mmib.ring import MmibSimulator
+from bridge.simulators.kind import Kind
 from bridge.simulators.ports import Port
-from bridge.simulators.qbtm import QbtmSimulator
 from bridge.simulators.rig import Rig
-from bridge.simulators.sharp.aquos import AquosSimulator
-from bridge.simulators.sharp.chain import RecentSharpSimulator, SharpSimulator
-from bridge.simulators.sony.bravia import BraviaSimulator
-from bridge.simulators.sony.id_talk import IdTalkSimulator
-from bridge.simulators.sony.panel import FwdSimulator, PfmSimulator
 from bridge.simulators.wire import Fault, Wire
 
-__all__ = ["NAMES", "Emission", "Fault", "Monitor", "Port", "Rig", "Simulator", "Wire", "create"]
+__all__ = ["NAMES", "Emission", "Fault", "Monitor", "Port", "Rig", "Simulator", "Wire", "create", "kind_of"]
+
+ENTRY_POINTS = "monitor2mqtt.simulators"
+
+if TYPE_CHECKING:
+    NAMES: tuple[str, ...]
 
 
-def _fwd(displays: int, id_talk: bool = False, **options: Any) -> Simulator:
-    return (IdTalkSimulator if id_talk else FwdSimulator)(displays, **options)
+def __getattr__(name: str) -> tuple[str, ...]:
+    """`NAMES` imports every family, so it is worked out only when it is asked for."""
+    if name != "NAMES":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return tuple(all_kinds())
 
 
-_SIMULATORS: dict[str, Callable[..., Simulator]] = {
-    "sharp-pn": SharpSimulator,
-    "sharp-pn-100": RecentSharpSimulator,
-    "sharp-aquos": AquosSimulator,
-    "sony-pfm": PfmSimulator,
-    "sony-fwd": _fwd,
-    "sony-bravia": BraviaSimulator,
-    "qbtm": QbtmSimulator,
-    "mmib": MmibSimulator,
-}
-NAMES = tuple(_SIMULATORS)
+def all_kinds() -> dict[str, Kind]:
+    return {name: kind for table in _tables() for name, kind in table.items()}
+
+
+def kind_of(name: str) -> Kind:
+    for table in _tables(likeliest=name.partition("-")[0]):
+        if name in table:
+            return table[name]
+    raise ValueError(f"there is no simulator {name!r}; known are {', '.join(all_kinds())}")
 
 
 def create(name: str, displays: int = 1, **options: Any) -> Simulator:
     """The simulator for a shipped profile, with its monitors switched on."""
-    if name not in _SIMULATORS:
-        raise ValueError(f"there is no simulator {name!r}; known are {', '.join(NAMES)}")
-    return _SIMULATORS[name](displays, **options)
+    return kind_of(name).create(displays, **options)
+
+
+def _tables(likeliest: str = "") -> Iterator[Mapping[str, Kind]]:
+    shipped = folders(__name__, __path__, "SIMULATORS")
+    for folder in sorted(shipped, key=lambda folder: folder != likeliest):
+        yield Lazy[Mapping[str, Kind]](shipped[folder]).load()
+    for reference in plugins(ENTRY_POINTS).values():
+        yield Lazy[Mapping[str, Kind]](reference).load()

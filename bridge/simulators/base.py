@@ -158,6 +158,10 @@ class Simulator(ABC):
         self._buffer.clear()
         return [Emission(at, complaint)] if complaint and self.reachable() else []
 
+    def search(self, datagram: bytes) -> bytes:
+        """The answer to a UDP datagram, in families that can be searched for on the network."""
+        return b""
+
     def reachable(self) -> Sequence[Monitor]:
         """The monitors ahead of the first break in the cable, which a monitor without mains is too."""
         monitors = self.monitors[: self.cut_after]

@@ -9,8 +9,8 @@ import tty
 from abc import ABC, abstractmethod
 from pathlib import Path
 
+from bridge.simulators.base import Simulator
 from bridge.simulators.loop import Loop
-from bridge.simulators.qbtm import QbtmSimulator
 from bridge.simulators.wire import Wire
 
 _CHUNK = 4096
@@ -207,8 +207,11 @@ class TcpPort(Port):
         if self._client:
             self._active_at = time.monotonic()
             self._client.send(data)
-            if self.simulator.hung_up:
-                self._drop()
+
+    def _pump(self) -> None:
+        super()._pump()
+        if self.simulator.hung_up and self.wire.next_due() is None:
+            self._drop()
 
     def _drop_if_idle(self, client: socket.socket) -> None:
         if self._idle_drop_s is None or client is not self._client:
@@ -226,9 +229,9 @@ class TcpPort(Port):
 
 
 class SearchPort(Port):
-    """Where a QBTM monitor listens for the UDP search. It answers to the sender's address and port."""
+    """Where a monitor listens for the UDP search. It answers to the sender's address and port."""
 
-    def __init__(self, loop: Loop, simulator: QbtmSimulator, host: str, port: int) -> None:
+    def __init__(self, loop: Loop, simulator: Simulator, host: str, port: int) -> None:
         super().__init__(loop, Wire(simulator))
         self.host, self.port = host, port
         self._search = simulator.search

@@ -5,8 +5,8 @@ from typing import Self, TypeVar
 
 from bridge.simulators.base import Simulator
 from bridge.simulators.loop import Loop
+from bridge.simulators.network import WakePort
 from bridge.simulators.ports import Port, PtyPort, SearchPort, TcpPort
-from bridge.simulators.qbtm import QbtmSimulator
 from bridge.simulators.wire import Wire
 
 P = TypeVar("P", bound=Port)
@@ -44,13 +44,17 @@ class Rig:
         return self._add(TcpPort(self._loop, Wire(simulator, paced), host, port, idle_drop_s))
 
     def udp(self, simulator: Simulator, port: int = 0, host: str = LOOPBACK) -> SearchPort:
-        if not isinstance(simulator, QbtmSimulator):
-            raise TypeError("only QBTM monitors answer a search")
+        if type(simulator).search is Simulator.search:
+            raise TypeError("these monitors answer no search")
         return self._add(SearchPort(self._loop, simulator, host, port))
+
+    def wake(self, tcp: TcpPort, port: int = 0) -> WakePort:
+        """The display on this TCP port leaves the network in standby, until a Wake-on-LAN packet arrives here."""
+        return self._add(WakePort(self._loop, tcp, port))
 
     def close(self) -> None:
         """Close every port. A bug in a simulator is raised here, so that it cannot pass for a silent monitor."""
-        for port in self.ports:
+        for port in reversed(self.ports):
             port.close()
         self._loop.stop()
         if self._loop.failure:

@@ -6,7 +6,7 @@ import pytest
 
 from bridge.diagnosis import survey
 from bridge.mqtt.brokers import Broker
-from bridge.protocols.qbtm.search import Found
+from bridge.protocols.search import Found
 from bridge.settings import load_config
 from bridge.simulators import create
 from tests.support.bridges import cli
@@ -175,7 +175,7 @@ def test_the_questions(bench, answer, broker, path, tmp_path, monkeypatch):
     bench.attach(f"{HOST}:5009", "qbtm")
     bench.attach("192.0.2.10:10008", "sharp-pn", login=("admin", 'h"un\\ter'))
     monkeypatch.setattr(survey, "find_brokers", lambda: [Broker(False, "127.0.0.1", broker.port, "pi.local", "pi")])
-    monkeypatch.setattr(survey, "search", lambda: [Found(HOST, "1", "02:00:00:00:00:01", False, "Rack")])
+    monkeypatch.setattr(survey, "search", lambda: [Found("qbtm", HOST, "02:00:00:00:00:01", "Rack")])
     ran = answer(
         *("7", f"127.0.0.1:{free_port()}", "", ""),  # the broker: no such number, one that is down, then the first
         *("", "y", "Wall 1", ""),  # the serial port: number the chain; a bad name, then the default

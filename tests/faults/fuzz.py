@@ -11,44 +11,27 @@ from concurrent.futures import ProcessPoolExecutor
 
 from bridge.model.values import payload
 from bridge.simulators import Emission
+from tests.faults.families import FUZZING
 from tests.support.virtual import VirtualLink
 
-LINKS = {
-    "sharp-pn": {},
-    "sharp-pn chain": {"displays": 3},
-    "sharp-pn login": {"sim": {"login": ("me", "secret")}, "username": "me", "password": "secret"},
-    "sharp-pn-100": {},
-    "sharp-aquos": {},
-    "sony-pfm": {},
-    "sony-fwd": {},
-    "sony-fwd id-talk": {"sim": {"id_talk": True}},
-    "sony-bravia": {},
-    "qbtm": {},
-    "mmib": {"displays": 2},
-}
-_TOKENS = [
-    *b"- , : 0 9 OK ERR WAIT LOCKED Login: 999999999999 QBTM".split(),
-    *(b" ", b"\r\n", b" 002", b"\0", b"\xff", b"\x70", b"\x70\x00", b"\x02\x10", b"\xaa\x55", b"\xb2"),
-]
+_TOKENS = (*b"- , : 0 9 999999999999".split(), b" ", b"\r\n", b"\0", b"\xff")
 
 
-def mutated(data, dice):
+def mutated(data, dice, tokens=()):
     data = bytearray(data)
     for _ in range(dice.choice([1, 1, 2, 4])):
         at = dice.randrange(len(data) + 1)
         data[at : at + dice.choice([0, 1, 1, 1, 2, 8])] = dice.choice(
-            [b"", dice.choice(_TOKENS), dice.randbytes(1), dice.randbytes(2), b"%d" % dice.randrange(10), data[:at]]
+            [
+                b"",
+                dice.choice(_TOKENS + tokens),
+                dice.randbytes(1),
+                dice.randbytes(2),
+                b"%d" % dice.randrange(10),
+                data[:at],
+            ]
         )
     return bytes(data)
-
-
-def resealed(profile, data):
-    """With the checksum put right, which would otherwise turn nearly every mutation away."""
-    if profile == "mmib" and len(data) == 10:
-        return data[:7] + bytes([sum(data[2:7]) & 0xFF]) + data[8:]
-    if profile in ("sony-fwd", "sony-bravia") and data[:1] == b"\x70":
-        return data[:-1] + bytes([sum(data[:-1]) & 0xFF])
-    return data
 
 
 class _Bugs(logging.Handler):
@@ -59,8 +42,8 @@ class _Bugs(logging.Handler):
 
 def fuzz(name, seed, commands):
     """Gives the number of mutated replies. Raises on a bug, a missing result, or a value that cannot be published."""
-    dice, profile, count = random.Random(seed), name.split()[0], 0
-    link = VirtualLink(profile, paced=False, start=False, timeout_s=0.3, **LINKS[name])
+    dice, fuzzing, count = random.Random(seed), FUZZING[name], 0
+    link = VirtualLink(fuzzing.profile, paced=False, start=False, timeout_s=0.3, **fuzzing.options)
     answer, known = link.simulator.answer, {}
 
     def spoilt(request, now, began=None):
@@ -72,7 +55,7 @@ def fuzz(name, seed, commands):
         if not replies or dice.random() < 0.5:
             return replies
         count += 1
-        known[request] = resealed(profile, mutated(b"".join(reply.data for reply in replies), dice))
+        known[request] = fuzzing.reseal(mutated(b"".join(reply.data for reply in replies), dice, fuzzing.tokens))
         return [Emission(now + 0.01, known[request])]
 
     link.simulator.answer = spoilt
@@ -103,7 +86,7 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     with ProcessPoolExecutor() as pool:
-        runs = {name: pool.submit(_strictly, name, arguments.seed, arguments.commands) for name in LINKS}
+        runs = {name: pool.submit(_strictly, name, arguments.seed, arguments.commands) for name in FUZZING}
         for name, run in runs.items():
             print(f"{name}: {run.result()} mutated replies", flush=True)
 

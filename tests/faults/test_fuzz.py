@@ -1,10 +1,11 @@
 import pytest
 
 from bridge.protocols.sharp import codec
-from tests.faults.fuzz import LINKS, fuzz
+from tests.faults.families import FUZZING
+from tests.faults.fuzz import fuzz
 
 
-@pytest.mark.parametrize("name", LINKS)
+@pytest.mark.parametrize("name", FUZZING)
 def test_mutated_replies_raise_no_bug(name, bugs):
     assert fuzz(name, 0, 150) > 30
     assert not bugs

@@ -130,7 +130,7 @@ def test_a_connection_dropped_at_any_moment_causes_no_flicker(family):
     assert link.transport.opens > 90
     assert not link.history(f"{link.target}/availability")
     link.transport.drop()
-    assert link.set(link.target, **{family.key[0]: "PRESS"})["status"] == "ok"
+    assert link.set(link.target, **{family.key: "PRESS"})["status"] == "ok"
 
 
 def test_a_command_to_an_offline_display_is_tried_and_not_stored():

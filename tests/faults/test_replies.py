@@ -35,7 +35,7 @@ def test_a_read_gives_the_true_values(family, fault):
     link.monitor.values |= {first_code: 15, second_code: 22}
     link.forget()
     # On a chain, the first exchange only selects the monitor.
-    spoil(link, fault, after=int(family.profile == "sharp-pn" and family.displays > 1))
+    spoil(link, fault, after=family.replies_before_value)
     assert values(link.get(link.target, first, second)) == [15, 22]
     link.run(30)
     assert [struck for struck, _ in link.wire.struck] == [fault]
@@ -66,13 +66,13 @@ def test_a_set_arrives_where_it_should(family, fault, to_all):
 @pytest.mark.parametrize("after", [0, 1])
 def test_a_key_is_never_pressed_twice(family, fault, after):
     link = family.link()
-    name, code = family.key
+    name, code = family.key, family.key_code
     spoil(link, fault, after=after)
     result = link.set(link.target, **{name: "PRESS"})
     link.run(30)
     presses = link.monitor.presses.count(code)
     # Nothing answers a QBTM key, so the bridge cannot know of one that was lost.
-    knowable = (family.profile, fault) != ("qbtm", Fault.LOST_REQUEST)
+    knowable = family.acknowledges_keys or fault != Fault.LOST_REQUEST
     assert presses in ((1,) if result["status"] == "ok" and knowable else (0, 1))
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from bridge.simulators import qbtm
+from bridge.simulators.qbtm import monitor as qbtm
 
 
 def test_the_tables_are_as_long_as_the_manuals():

@@ -1,1 +1,17 @@
 """Sharp PN monitors and chains of them, and AQUOS televisions."""
+
+from bridge.simulators.kind import Demo, Kind
+from bridge.simulators.sharp.aquos import AquosSimulator
+from bridge.simulators.sharp.chain import RecentSharpSimulator, SharpSimulator
+
+_SCRIPT = (
+    ("wall/set/volume", "30", "One repeater command sets a whole Sharp chain."),
+    ("wall_2/set/input", "DisplayPort", "One monitor of the chain is chosen by its ID."),
+    ("wall/set/volume", "99", "A bad value never reaches the wire."),
+)
+
+SIMULATORS = {
+    "sharp-pn": Kind(SharpSimulator, text=True, demo=Demo("wall", 4, _SCRIPT, order=10)),
+    "sharp-pn-100": Kind(RecentSharpSimulator, text=True),
+    "sharp-aquos": Kind(AquosSimulator, text=True),
+}

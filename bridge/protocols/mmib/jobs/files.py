@@ -7,11 +7,11 @@ from itertools import zip_longest
 
 from bridge.jobs.base import Job, JobContext, Json
 from bridge.jobs.formats.ibf import format_block, format_blocks, parse_blocks
-from bridge.jobs.mmib.board import Request, find_board, number_of, save_pending
 from bridge.jobs.work import UNCHANGED, Work, leaving, need_consent, working_on
 from bridge.protocols.errors import Garbled, LinkError, Refused, Silence
 from bridge.protocols.mmib.driver import MmibDriver
 from bridge.protocols.mmib.filesystem import Block, FileSystem
+from bridge.protocols.mmib.jobs.board import Request, find_board, number_of, save_pending
 from bridge.protocols.mmib.restart import restart
 
 ERASING = "erasing a board's file system"

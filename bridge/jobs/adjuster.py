@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from bridge.jobs.base import Json
-from bridge.jobs.mmib.board import save_pending
 from bridge.jobs.work import UNCHANGED, Work, error_of
 from bridge.model.commands import Command, Outcome
 from bridge.model.errors import InvalidValue
 from bridge.model.parameter import Parameter, Value
 from bridge.model.values import parse, payload
+from bridge.protocols.mmib.jobs.board import save_pending
 
 Wanted = dict[tuple[str, str], object]
 """Values by display and parameter, in the order in which to set them."""
@@ -17,7 +17,7 @@ Wanted = dict[tuple[str, str], object]
 _LOST = ("timeout", "unreachable", "expired", "busy")
 
 
-class Settings:
+class Adjuster:
     """Raises a `LinkError` when a monitor has gone. Any other failure is an outcome."""
 
     def __init__(self, work: Work) -> None:

@@ -4,7 +4,6 @@ from functools import partial
 
 from bridge.jobs.base import Job, JobContext, Json
 from bridge.jobs.formats.ibm import Packet, find_macro, parse_macros
-from bridge.jobs.mmib.board import check_family, number_of, save_pending
 from bridge.jobs.work import leaving, need_consent, working_on
 from bridge.model.errors import UserError
 from bridge.model.parameter import Frozen, Parameter
@@ -14,6 +13,7 @@ from bridge.protocols.codes import written_codes
 from bridge.protocols.errors import LinkError, Refused
 from bridge.protocols.mmib import codec, filesystem
 from bridge.protocols.mmib.driver import MmibDriver
+from bridge.protocols.mmib.jobs.board import check_family, number_of, save_pending
 from bridge.protocols.mmib.restart import await_ring
 
 _RAM_READ, _READ_CURRENT = 0x8000, 0x6007

@@ -2,12 +2,12 @@
 
 from bridge.jobs.base import Job, JobContext, Json
 from bridge.jobs.formats.h86 import parse_records
-from bridge.jobs.mmib.board import Request, find_board
 from bridge.jobs.work import leaving, need_consent, working_on
 from bridge.model.errors import UserError
 from bridge.model.site import Link
 from bridge.protocols.mmib.driver import MmibDriver
 from bridge.protocols.mmib.firmware import BAUDRATES, Download
+from bridge.protocols.mmib.jobs.board import Request, find_board
 from bridge.protocols.mmib.restart import await_ring
 from bridge.transports import endpoint_of
 

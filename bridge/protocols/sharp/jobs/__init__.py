@@ -1,0 +1,1 @@
+"""The jobs that only Sharp monitors have."""

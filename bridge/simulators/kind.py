@@ -1,0 +1,36 @@
+"""What a simulator's folder exports as `SIMULATORS`, for each shipped profile."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from bridge.simulators.base import Simulator
+
+
+@dataclass(frozen=True)
+class Demo:
+    """A link in `monitor2mqtt demo`. Each family has one, on its main profile."""
+
+    link: str
+    """Its name: a place, in at most 6 letters."""
+    displays: int = 1
+    script: tuple[tuple[str, str, str], ...] = ()
+    """The commands that the demo plays: the topic below the base, the payload, and a caption of one short sentence."""
+    order: int = 50
+    """The lowest is shown first."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    create: Callable[..., Simulator]
+    """Takes the number of displays, and options."""
+    serial: bool = True
+    """False if the monitors have only a network port."""
+    text: bool = False
+    """The bytes are shown as text, and not in hexadecimal."""
+    search_port: int | None = None
+    """The UDP port on which `Simulator.search` is answered."""
+    tcp_options: Mapping[str, object] = field(default_factory=dict)
+    """The simulator's options when it is put on a TCP port."""
+    tcp_settings: Mapping[str, object] = field(default_factory=dict)
+    """What the link's config then needs."""
+    demo: Demo | None = None
