@@ -12,11 +12,13 @@ from bridge.model.errors import FileMistakes, UserError
 from bridge.model.files import parse_toml, read_text
 from bridge.model.site import Site
 from bridge.settings.environment import overlay_environment
+from bridge.settings.fields import Login
 from bridge.settings.mistakes import Mistakes, validate
 from bridge.settings.mqtt import MqttSettings
 from bridge.settings.schema import ENV_PREFIX, HomeAssistantSettings
-from bridge.settings.secrets import complete_mqtt, systemd_credential
+from bridge.settings.secrets import complete_mqtt, systemd_credential, with_password
 from bridge.settings.site import SiteBuilder
+from bridge.settings.web import WebSettings, is_loopback
 
 T = TypeVar("T")
 
@@ -48,6 +50,8 @@ class Config:
     secrets: tuple[str, ...] = field(repr=False)
     files: tuple[Path, ...] = ()
     """The passwords, certificates and profiles that it names."""
+    web: WebSettings | None = None
+    """None if the console is off."""
 
 
 def usual_places() -> list[Path]:
@@ -107,16 +111,33 @@ def _build(
     mqtt = complete_mqtt(settings.mqtt, folder, credential, mistakes)
     if settings.homeassistant.enabled and mqtt.base_topic == settings.homeassistant.discovery_prefix:
         mistakes.add(("mqtt", "base_topic"), "is also Home Assistant's discovery prefix; choose another")
+    web = settings.web and _complete_web(settings.web, folder, mistakes)
     builder = SiteBuilder(folder, mistakes)
     site = builder.build(settings)
     if lines := mistakes.lines():
         raise FileMistakes(path or "config", lines)
-    passwords = [mqtt.password, *(link.password for link in site.links.values())]
+    passwords = [mqtt.password, web.password if web else None, *(link.password for link in site.links.values())]
     # A Sony's community is all that guards its LAN port.
     passwords += [link.dialect.get("community") for link in site.links.values()]
     # The credential is left out, as it is systemd that reads it.
     files = [settings.mqtt.password_file and mqtt.password_file, mqtt.ca_file, mqtt.cert_file, mqtt.key_file]
-    return Config(path, mqtt, settings.homeassistant, site, _distinct(passwords), _distinct([*files, *builder.files]))
+    files += [web.password_file if web else None, *builder.files]
+    return Config(path, mqtt, settings.homeassistant, site, _distinct(passwords), _distinct(files), web)
+
+
+def _complete_web(web: WebSettings, folder: Path, mistakes: Mistakes) -> WebSettings:
+    """The console's settings with the password read."""
+    login = with_password(Login(password=web.password, password_file=web.password_file), ("web",), folder, mistakes)
+    already_wrong = mistakes.at(("web", "password")) or mistakes.at(("web", "password_file"))
+    if login.password is not None and not login.password.strip():
+        mistakes.add(("web", "password"), "is empty; choose a password, or leave the key out")
+    elif login.password is None and not is_loopback(web.host) and not already_wrong:
+        mistakes.add(
+            ("web", "password"),
+            "is missing, and with this web.host anyone on the network could control the displays; "
+            'set password or password_file, or use host = "127.0.0.1"',
+        )
+    return web.model_copy(update={"password": login.password, "password_file": login.password_file})
 
 
 def _distinct(items: Iterable[T | None]) -> tuple[T, ...]:

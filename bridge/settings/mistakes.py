@@ -15,6 +15,7 @@ from bridge.settings.schema import (
     LinkSettings,
     Settings,
 )
+from bridge.settings.web import WebSettings
 
 Key = tuple[str, ...]
 
@@ -22,6 +23,7 @@ Key = tuple[str, ...]
 _TABLES: dict[tuple[int, str], type[BaseModel]] = {
     (1, "mqtt"): MqttSettings,
     (1, "homeassistant"): HomeAssistantSettings,
+    (1, "web"): WebSettings,
     (2, "links"): LinkSettings,
     (4, "links"): DisplaySettings,
 }
@@ -29,11 +31,16 @@ _HOMES: dict[str, type[BaseModel]] = {
     "[mqtt]": MqttSettings,
     "[links.NAME]": LinkSettings,
     "[homeassistant]": HomeAssistantSettings,
+    "[web]": WebSettings,
 }
 # What other programs call our keys, where spelling alone would not lead there.
 _SYNONYMS = {
     "broker": "host",
     "server": "host",
+    "bind": "host",
+    "listen": "host",
+    "auth_token": "password",
+    "token": "password",
     "ssl": "tls",
     "user": "username",
     "device": "port",
@@ -42,6 +49,12 @@ _SYNONYMS = {
     "retries": "attempts",
     "model": "profile",
     "protocol": "profile",
+}
+# Keys that other tables have. In [web] they are not misplaced, so pointing to those tables would mislead.
+_NOT_IN_WEB = {
+    "enabled": "the console is on whenever the config has a [web] table",
+    "username": "the console asks only for a password",
+    "tls": "for HTTPS, put the console behind a reverse proxy",
 }
 _WORDING = {
     "string_type": "should be text: put it in quotes",
@@ -107,11 +120,15 @@ def _word(key: Key, kind: str, message: str) -> str:
         return _unknown(key[-1], _TABLES[len(key) - 1, key[0]])
     if kind in ("dict_type", "model_type"):
         return f"should be a table, such as {_EXAMPLES.get((len(key), key[0]), f'[{dotted(key)}]')}"
+    if kind == "list_type" and key == ("web", "allowed_hosts"):
+        return 'should be a list of names, such as ["wall.example.org"]'
     plain = message.removeprefix("Value error, ").replace("Input should", "should").replace("String should", "should")
     return _WORDING.get(kind, plain)
 
 
 def _unknown(name: str, table: type[BaseModel]) -> str:
+    if table is WebSettings and name in _NOT_IN_WEB:
+        return f"unknown key; {_NOT_IN_WEB[name]}"
     if _SYNONYMS.get(name.lower()) in table.model_fields:
         return f"unknown key; did you mean {_SYNONYMS[name.lower()]!r}?"
     if homes := [home for home, model in _HOMES.items() if model is not table and name in model.model_fields]:

@@ -16,6 +16,7 @@ from bridge.model.parameter import Frozen
 from bridge.model.profile import Tuning
 from bridge.settings.fields import Label, Login, Text, Topic, Whole, not_bool
 from bridge.settings.mqtt import MqttSettings
+from bridge.settings.web import WebSettings
 
 ENV_PREFIX = "MONITOR2MQTT_"
 # The two forms of `displays`. Pydantic puts these tags into the location of an error.
@@ -82,6 +83,7 @@ class Settings(BaseSettings):
 
     mqtt: MqttSettings = MqttSettings()
     homeassistant: HomeAssistantSettings = HomeAssistantSettings()
+    web: WebSettings | None = None
     links: dict[str, LinkSettings] = {}
     groups: dict[str, list[str]] = {}
 
