@@ -37,7 +37,7 @@ def demo(
         Path | None, typer.Option(metavar="FILE", help="Connect with TLS, and trust this CA.", rich_help_panel=_YOURS)
     ] = None,
 ) -> None:
-    """Run the bridge on simulated monitors of all four families. Needs no config and no broker."""
+    """Run the bridge on simulated monitors of every family. Needs no config and no broker."""
     logs.set_up("error")
     ending = Ending(seconds)
     settings = BrokerOptions(broker, username, password_file, tls, ca_file).settings()

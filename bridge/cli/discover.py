@@ -12,24 +12,33 @@ from rich.text import Text
 
 from bridge.cli.common import JsonOption
 from bridge.jobs.base import Json
-from bridge.jobs.discover import MAX_TIMEOUT_S, MIN_TIMEOUT_S, TIMEOUT_S, find_monitors
+from bridge.jobs.discover import MAX_TIMEOUT_S, MIN_TIMEOUT_S, find_monitors
 from bridge.model.errors import UserError
 from bridge.mqtt.brokers import find_brokers
+from bridge.protocols import FAMILIES
+from bridge.service import logs
+
+_BROKERS_S = 2
+_COLUMNS = {"address": "Monitor", "profile": "Profile", "mac": "MAC", "name": "Name"}
 
 
 def discover(
     address: Annotated[
         str | None, typer.Option(metavar="IP", help="Ask this address alone, and look for no brokers.")
     ] = None,
-    timeout_s: Annotated[float, typer.Option("--timeout", metavar="SECONDS", help="How long to listen.")] = TIMEOUT_S,
+    timeout_s: Annotated[
+        float | None,
+        typer.Option("--timeout", metavar="SECONDS", help="How long to listen. Left out: as long as any make needs."),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Find QBTM monitors and MQTT brokers, and print config lines for them. Exits with 1 if there are none."""
-    if not MIN_TIMEOUT_S <= timeout_s <= MAX_TIMEOUT_S:
+    """Find monitors on the network and MQTT brokers, and print config lines for them. Exits with 1 if there are none."""
+    logs.set_up("warning")
+    if timeout_s is not None and not MIN_TIMEOUT_S <= timeout_s <= MAX_TIMEOUT_S:
         raise UserError(f"--timeout should be from {MIN_TIMEOUT_S} to {MAX_TIMEOUT_S} seconds")
     with Console(stderr=True).status("Searching"), ThreadPoolExecutor() as pool:
         if address is None:
-            searches = pool.submit(find_monitors, None, timeout_s), pool.submit(_find_brokers, timeout_s)
+            searches = pool.submit(find_monitors, None, timeout_s), pool.submit(_find_brokers, timeout_s or _BROKERS_S)
             monitors, brokers = (_or_nothing(search.result) for search in searches)
         else:
             monitors, brokers = find_monitors(address, timeout_s), []

@@ -14,12 +14,39 @@ from bridge.diagnosis.draft import DraftLink
 from bridge.diagnosis.interview import broker_table, interview
 from bridge.diagnosis.rights import unreadable_for_service
 from bridge.diagnosis.survey import Prober, broker_settings, spell_port, try_broker
+from bridge.diagnosis.wording import naming_flags
 from bridge.model.errors import UserError, quote, suggest
 from bridge.model.loader import shipped_profiles
 from bridge.protocols.probing import LoginNeeded
 from bridge.service import logs
 from bridge.settings import SYSTEM_CONFIG, config_from, find_config
 from bridge.settings.names import name_mistake
+
+# Errors name the config's keys, and whoever runs this command has given flags.
+_FLAGS = {
+    "mqtt.host": "--host",
+    "mqtt.port": "the port in --host",
+    "mqtt.username": "--username",
+    "mqtt.password": "the password",
+    "mqtt.password_file": "--password-file",
+    "mqtt.tls": "--tls",
+    "mqtt.ca_file": "--ca-file",
+    "mqtt.cert_file": "--cert-file",
+    "mqtt.key_file": "--key-file",
+    "mqtt.base_topic": "--base-topic",
+    "links.*.port": "--link",
+    "links.*.displays": "--link",
+    "links.*.profile": "--profile",
+    "links.*.baudrate": "--baudrate",
+    "links.*.username": "--link-username",
+    "links.*.password_file": "--link-password-file",
+}
+_PHRASES = {
+    "mqtt.password or mqtt.password_file": "mqtt.password_file",
+    " or mqtt.trust_discovered": "",
+    "mqtt.host is not set": "--host is not given",
+    "no password is set": "give --password-file",
+}
 
 
 def _broker_option(text: str, metavar: str | None = None) -> Any:
@@ -46,10 +73,13 @@ def init(
         list[str] | None, _link_option("A port to probe; may be repeated. No questions are asked.", metavar="NAME=PORT")
     ] = None,
     profile: Annotated[str | None, _link_option("Try only this family.", metavar="PROFILE")] = None,
+    baudrate: Annotated[
+        int | None, _link_option("Try only this speed on a serial port. Left out: all that are usual.", metavar="BAUD")
+    ] = None,
     link_username: Annotated[str | None, _link_option("With --link: a monitor's LAN login.", metavar="NAME")] = None,
     link_password_file: Annotated[Path | None, _link_option("Its password.", metavar="FILE")] = None,
     number: Annotated[
-        bool, _link_option("With --link: number a Sharp chain whose IDs are missing or clash.", "--assign-ids")
+        bool, _link_option("With --link: number a chain whose IDs are missing or clash.", "--assign-ids")
     ] = False,
     patience_s: PatienceOption = PATIENCE_S,
 ) -> None:
@@ -59,6 +89,8 @@ def init(
     draft.check_writable(path)
     if profile is not None and profile not in shipped_profiles():
         raise UserError(f"unknown profile {quote(profile)}; {suggest(profile, shipped_profiles())}")
+    if baudrate is not None and not 50 <= baudrate <= 4_000_000:
+        raise UserError(f"--baudrate should be the speed in the monitor's menu, such as 9600 or 38400, not {baudrate}")
     if os.path.lexists(path) and not force:
         if link:
             raise UserError(f"{path} exists; --force replaces it, and --config names another file")
@@ -73,18 +105,19 @@ def init(
         key_file=key_file,
         base_topic=base_topic,
     )
-    prober = Prober(patience_s, profile)
-    if link:
-        ports = _named_ports(link)
-        settings = broker_settings(mqtt, path.parent)
-        if test_broker:
-            try_broker(settings)
-        login = _table(username=link_username, password_file=link_password_file)
-        links = [_probe(name, port, prober, login, number=number) for name, port in ports.items()]
-    else:
-        mqtt, links = interview(mqtt, path.parent, prober)
-    text = draft.render(mqtt, links)
-    written = replace(config_from(tomllib.loads(text), path.parent), path=path)
+    prober = Prober(patience_s, profile, baudrate)
+    with naming_flags(_FLAGS, _PHRASES):
+        if link:
+            ports = _named_ports(link)
+            settings = broker_settings(mqtt, path.parent)
+            if test_broker:
+                try_broker(settings)
+            login = _table(username=link_username, password_file=link_password_file)
+            links = [_probe(name, port, prober, login, number=number) for name, port in ports.items()]
+        else:
+            mqtt, links = interview(mqtt, path.parent, prober)
+        text = draft.render(mqtt, links)
+        written = replace(config_from(tomllib.loads(text), path.parent), path=path)
     backup = draft.write(path, text, replace=force)
     print(f"\nWrote {path}" + (f", and kept the old one as {backup}." if backup else "."))
     for trouble, fix in unreadable_for_service(written):
@@ -115,15 +148,20 @@ def _probe(name: str, port: str, prober: Prober, login: dict[str, str], *, numbe
     try:
         found, login = prober.probe(port), {}
     except LoginNeeded as error:
+        flags = "--link-username and " * error.needs_username + "--link-password-file"
         if not login:
-            raise UserError(f"{error}; give --link-username and --link-password-file") from None
-        read = draft.site_of([DraftLink(name, port, "sharp-pn", login=login)]).links[name]
-        found = prober.probe(port, read.username, read.password)
+            raise UserError(f"{error}; give {flags}") from None
+        read = draft.site_of([DraftLink(name, port, str(error.profile), login=login)]).links[name]
+        try:
+            found = prober.probe(port, read.username, read.password)
+        except LoginNeeded as refusal:
+            raise UserError(f"{refusal}; check {flags}") from None
     if found.needs_ids and number:
         found = assign_ids(found)
         print(f"Numbered them 1 to {len(found.answer.ids)}.")
     elif found.needs_ids:
-        print("To be controlled one by one, each monitor needs an ID of its own; --assign-ids numbers them.")
+        how = "--assign-ids numbers them" if found.can_be_numbered else "set that in its menu"
+        print(f"To be controlled one by one, each monitor needs an ID of its own; {how}.")
     return DraftLink(name, port, prober.profile or found.answer.profile, found, login)
 
 

@@ -15,7 +15,7 @@ from bridge.protocols import check
 
 
 def parameters(
-    profile: Annotated[str, typer.Argument(help="A shipped profile, such as sharp-pn, or the path of your own.")],
+    profile: Annotated[str, typer.Argument(help="The name of a shipped profile, or the path of your own.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """List a profile's parameters and the values that they take, or the mistakes in it."""

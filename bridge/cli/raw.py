@@ -7,7 +7,7 @@ from bridge.cli.common import ConfigOption, DisplayArgument, JsonOption, load, r
 
 def raw(
     display: DisplayArgument,
-    command: Annotated[str, typer.Argument(help="Text for Sharp (VOLM????), hex for the others.")],
+    command: Annotated[str, typer.Argument(help="Text or bytes in hex, as the page on your monitor describes.")],
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:

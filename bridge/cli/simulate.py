@@ -13,7 +13,7 @@ from bridge.simulators import Rig
 
 
 def simulate(
-    profile: Annotated[str, typer.Argument(help="A shipped profile, such as sharp-pn, or the path of your own.")],
+    profile: Annotated[str, typer.Argument(help="The name of a shipped profile, or the path of your own.")],
     displays: Annotated[int, typer.Option(metavar="N", help="How many monitors the chain or ring has.")] = 1,
     tcp: Annotated[
         int | None,

@@ -1,23 +1,31 @@
 """Trying the broker and each link of a config, with what to try for each failure."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+import json
+import re
+from functools import partial
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from bridge.diagnosis.advice import silence_advice
 from bridge.diagnosis.broker import visit_broker
 from bridge.diagnosis.detect import Detected, detect, identify
 from bridge.diagnosis.lines import failure_of, impatient, line_to
 from bridge.diagnosis.ports import holder_advice, opening_advice, stable_name
+from bridge.diagnosis.attempts import has_port_number
+from bridge.diagnosis.permissions import service_advice
+from bridge.diagnosis.report import ask_running_bridge
+from bridge.diagnosis.servers import raw_server, telnet_server
+from bridge.protocols.probing import LoginNeeded
 from bridge.model.commands import Command
 from bridge.model.errors import UserError
 from bridge.model.loader import shipped_profiles
 from bridge.model.site import Display, Link
 from bridge.mqtt.client import BrokerError
 from bridge.mqtt.remote import Remote
-from bridge.protocols import driver_for
+from bridge.protocols import FAMILIES, driver_for
 from bridge.protocols.errors import Garbled, LinkError, Refused, Unaddressable, Unreachable
 from bridge.settings import Config, MqttSettings
 from bridge.transports import endpoint_of
@@ -64,8 +72,8 @@ def check_broker(config: Config) -> tuple[list[Finding], bool]:
 
 def check_links(config: Config, links: list[Link], *, through_bridge: bool, patience_s: float) -> Iterator[Finding]:
     def check(link: Link) -> list[Finding]:
-        findings = _ask_bridge(config.mqtt, link) if through_bridge else None
-        return [*(findings or check_link(link, patience_s)), *_check_port_name(link)]
+        findings = ask_bridge(link, partial(ask_running_bridge, config.mqtt)) if through_bridge else []
+        return [*(findings or check_link(link, patience_s)), *check_port_name(link)]
 
     with ThreadPoolExecutor(_AT_ONCE) as pool:
         for findings in pool.map(check, links):
@@ -73,52 +81,57 @@ def check_links(config: Config, links: list[Link], *, through_bridge: bool, pati
 
 
 def check_link(link: Link, patience_s: float) -> list[Finding]:
-    """Opens the port."""
-    failures: dict[str, LinkError] = {}
-    answered: list[Display] = []
-    with line_to(impatient(link)) as line:
-        driver = driver_for(impatient(link), line)
-        for display in link.displays:
-            if (error := failure_of(driver, display)) is None:
-                answered.append(display)
-            elif isinstance(error, Unreachable):
-                return [_unreachable(link, error)]
-            else:
-                failures[display.name] = error
-            if not answered and sum(map(_unheard, failures.values())) >= _GIVE_UP_AFTER:
-                break
-    if not answered and all(map(_unheard, failures.values())):
-        return [_silent(link, next(iter(failures.values())), _survey(link, patience_s))]
+    """Opens the port. The finding that explains the others comes first."""
+    heard = bytearray()
+    answered, failures = _ask_displays(link, heard)
+    first = next(iter(failures.values()), None)
+    if mismatch := telnet_server(link, bytes(heard)):
+        # Text gets through telnet nearly unchanged, so some monitors answer all the same.
+        finding = Finding(link.name, "failed" if failures else "warning", mismatch[0], tuple(mismatch[1]))
+        return [finding, *([_answering(link, answered)] if answered else [])]
+    if broken := next((error for error in failures.values() if isinstance(error, Unreachable)), None):
+        return [_unreachable(link, broken, patience_s)]
+    if first and not answered and all(map(_unheard, failures.values())):
+        return [_probe_port(link, patience_s) or _silent(link, first)]
     found = identify(link, patience_s)
+    if not (found or answered) and (finding := _probe_port(link, patience_s)):
+        return [finding]
     if found and found.needs_ids and len(link.displays) > 1:
         text = f"the monitors cannot be told apart: found {found}"
-        return [Finding(link.name, "warning", text, ("give each its own ID in its menu, or let `init` number them",))]
-    findings = [_answering(link, len(answered))] if answered else []
-    findings += [_failed_display(name, error, found) for name, error in failures.items()]
-    if found and _is_other_family(link, found):
+        advice = "give each its own ID in its menu" + ", or let `init` number them" * found.can_be_numbered
+        return [Finding(link.name, "warning", text, (advice,))]
+    findings = [_answering(link, answered)] if answered else []
+    if found and not found.fits(link.profile):
         advice = f'set profile = "{found.answer.profile}" in [links.{link.name}]'
         findings.append(Finding(link.name, "warning", f"probing finds {found}", (advice,)))
     elif found and not failures and len(found.answer.ids) > len(link.displays):
         text = f"the config has {len(link.displays)}, but probing finds {found}"
         findings.append(Finding(link.name, "warning", text, ("add the others to displays",)))
-    return findings
+    return findings + [_failed_display(name, error, found) for name, error in failures.items()]
 
 
-def _is_other_family(link: Link, found: Detected) -> bool:
-    """A Sharp whose model is unknown is found as sharp-pn, though its levels may run to 100."""
-    family = link.profile.family
-    if family not in shipped_profiles():
-        return found.link.profile.protocol != link.profile.protocol
-    return found.answer.profile not in (family, family.removesuffix("-100"))
+def _ask_displays(link: Link, heard: bytearray) -> tuple[int, dict[str, LinkError]]:
+    """How many answer, and the failures by display."""
+    answered, failures = 0, {}
+    with line_to(impatient(link), heard) as line:
+        driver = driver_for(impatient(link), line)
+        for display in link.displays:
+            if (error := failure_of(driver, display)) is None:
+                answered += 1
+                continue
+            failures[display.name] = error
+            hopeless = not answered and sum(map(_unheard, failures.values())) >= _GIVE_UP_AFTER
+            if hopeless or isinstance(error, Unreachable):
+                break
+    return answered, failures
 
 
-def _ask_bridge(settings: MqttSettings, link: Link) -> list[Finding] | None:
-    """None if the running bridge does not have this link."""
+def ask_bridge(link: Link, command: Callable[[Command], dict[str, Any]]) -> list[Finding]:
+    """Empty if the running bridge does not have this link. `command` gives a command's result as JSON."""
     with line_to(link) as unopened:
         probe = driver_for(link, unopened).probe
     try:
-        with closing(Remote(settings)) as bridge:
-            result = bridge.command(Command(link.name, "get", {probe.name: None}))
+        result = command(Command(link.name, "get", {probe.name: None}))
     except UserError as error:
         return [Finding(link.name, "failed", str(error))]
     outcomes = result.get("outcomes", [])
@@ -129,10 +142,20 @@ def _ask_bridge(settings: MqttSettings, link: Link) -> list[Finding] | None:
         if "error" in outcome:
             failures.setdefault((outcome["error"], outcome["message"]), []).append(outcome["display"])
     for (code, message), displays in failures.items():
-        advice = silence_advice(link.profile.family, endpoint_of(link)) if code == "timeout" and not answered else []
-        advice.append("stop the bridge (sudo systemctl stop monitor2mqtt) and run doctor again, to probe the port")
+        advice = _advice_through_bridge(link, code, message, some_answer=bool(answered))
         findings.append(Finding(", ".join(displays) if answered else link.name, "failed", message, tuple(advice)))
-    return findings or None
+    return findings
+
+
+def _advice_through_bridge(link: Link, code: str, message: str, *, some_answer: bool) -> list[str]:
+    if "permission denied" in message.lower():
+        restart = "restart the bridge, if its user has joined the port's group since it started"
+        return [service_advice(link.port) or f"{restart}; `ls -lL {link.port}` shows the group"]
+    stop = "stop the bridge (sudo systemctl stop monitor2mqtt) and run doctor again"
+    if some_answer:
+        return [f"{stop}, to see which IDs answer"]
+    probe = f"{stop}: it then finds out whether the profile, the baud rate or a serial server's mode is wrong"
+    return [probe, *(silence_advice(link.profile, endpoint_of(link)) if code == "timeout" else [])]
 
 
 def _unheard(error: LinkError) -> bool:
@@ -145,50 +168,69 @@ def _answering(link: Link, count: int) -> Finding:
     return Finding(link.name, "ok", f"{who} on {endpoint_of(link)}")
 
 
-def _unreachable(link: Link, error: Unreachable) -> Finding:
-    if "login" in str(error):
-        advice = ["use the login set in the monitor's LAN menu; from the factory it is empty, admin or ADMIN"]
-    elif error.transient:
-        advice = ["the connection opened and then broke: check that no other program or controller uses it"]
-    else:
-        advice = opening_advice(endpoint_of(link), error)
-    return Finding(link.name, "failed", str(error), tuple(advice))
+def _unreachable(link: Link, error: Unreachable, patience_s: float) -> Finding:
+    endpoint = endpoint_of(link)
+    if re.search("login|password", str(error)):
+        family = FAMILIES[link.profile.protocol]
+        return Finding(link.name, "failed", str(error), (family.login_advice,))
+    # Another make listens on another TCP port, or hangs up on a request that it does not know.
+    other_make = endpoint.kind == "tcp" and (error.transient or not has_port_number(link.port))
+    if other_make and (finding := _probe_port(link, patience_s)):
+        return finding
+    if error.transient:
+        advice = "the connection opened and then broke: check that no other program or controller uses it"
+        return Finding(link.name, "failed", str(error), (advice,))
+    if mismatch := raw_server(link, patience_s):
+        return Finding(link.name, "failed", mismatch[0], tuple(mismatch[1]))
+    # The general advice after "permission denied" gives way to the one that fits this user.
+    text = re.sub(r"(permission denied);.*", r"\1", str(error))
+    return Finding(link.name, "failed", text, tuple(opening_advice(endpoint, error)))
 
 
-def _survey(link: Link, patience_s: float) -> Detected | None:
+def _probe_port(link: Link, patience_s: float) -> Finding | None:
+    """Try every family and speed. None if nothing answers."""
     try:
-        return detect(link.port, username=link.username, password=link.password, expected=link, patience_s=patience_s)
+        found = detect(link.port, username=link.username, password=link.password, expected=link, patience_s=patience_s)
+    except LoginNeeded as error:
+        text = f"no monitor answers as configured, but a {error.profile} monitor asks for its login"
+        advice = f'set profile = "{error.profile}" in [links.{link.name}], with the monitor\'s login'
+        return Finding(link.name, "failed", text, (advice,))
     except UserError:
         return None
+    if found is None:
+        return None
+    text = f"no monitor answers as configured, but probing finds {found}"
+    return Finding(link.name, "failed", text, (_correction(link, found),))
 
 
-def _silent(link: Link, error: LinkError, found: Detected | None) -> Finding:
+def _silent(link: Link, error: LinkError) -> Finding:
     endpoint = endpoint_of(link)
-    if found:
-        text = f"no monitor answers as configured, but probing finds {found}"
-        return Finding(link.name, "failed", text, tuple(_corrections(link, found)))
     text = f"no monitor answers on {endpoint} ({error})"
     advice = holder_advice(endpoint.address) if endpoint.kind == "serial" else []
     if isinstance(error, Garbled):
         advice.append("bytes arrive but make no sense: check the baud rate and parity, and look for a loose cable")
-    return Finding(link.name, "failed", text, (*advice, *silence_advice(link.profile.family, endpoint)))
+    return Finding(link.name, "failed", text, (*advice, *silence_advice(link.profile, endpoint)))
 
 
-def _corrections(link: Link, found: Detected) -> list[str]:
-    """What the config has otherwise than what was found."""
-    answer, settings = found.answer, []
-    same_family = not _is_other_family(link, found)
-    if not same_family:
-        settings.append(f'profile = "{answer.profile}"')
-    if found.baudrate not in (None, link.tuning.baudrate):
-        settings.append(f"baudrate = {found.baudrate}")
-    if same_family and found.baudrate and found.link.tuning.parity != link.tuning.parity:
-        settings.append(f'parity = "{found.link.tuning.parity}"')
+def _correction(link: Link, found: Detected) -> str:
+    """What the config should change, to match what was found."""
+    answer, same_family = found.answer, found.fits(link.profile)
+    settings: dict[str, object] = {} if same_family else {"profile": answer.profile}
+    if (port := found.port_for(answer.profile)) != link.port:
+        settings["port"] = port
+    # Settings that the config leaves to its profile will follow a new one.
+    usual = (link if same_family else found.link).profile.tuning
+    for key in ("baudrate", "parity") if found.baudrate else ():
+        own, right = getattr(link.tuning, key), getattr(found.link.tuning, key)
+        if right != (getattr(usual, key) if own == getattr(link.profile.tuning, key) else own):
+            settings[key] = right
+    settings |= {f"dialect.{key}": value for key, value in answer.dialect.items() if link.dialect.get(key) != value}
     if settings:
-        return [f"set {' and '.join(settings)} in [links.{link.name}]"]
+        changes = " and ".join(f"{key} = {json.dumps(value)}" for key, value in settings.items())
+        return f"set {changes} in [links.{link.name}]"
     if not any(display.id in (None, *answer.ids) for display in link.displays):
-        return [f"give the displays of [links.{link.name}] the IDs that were found"]
-    return [answer.remark or "the line may be unreliable, or timeout_s too short"]
+        return f"give the displays of [links.{link.name}] the IDs that were found"
+    return answer.remark or "the line may be unreliable, or timeout_s too short"
 
 
 def _failed_display(name: str, error: LinkError, found: Detected | None) -> Finding:
@@ -200,7 +242,7 @@ def _failed_display(name: str, error: LinkError, found: Detected | None) -> Find
     return Finding(name, "failed", str(error), tuple(advice))
 
 
-def _check_port_name(link: Link) -> Iterator[Finding]:
+def check_port_name(link: Link) -> Iterator[Finding]:
     if (stable := stable_name(link.port)) != link.port:
         text = f"{link.port} may be another adapter after a reboot"
         yield Finding(link.name, "warning", text, (f'set port = "{stable}"',))

@@ -4,22 +4,25 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from bridge.diagnosis.attempts import attempts, has_port_number
 from bridge.diagnosis.lines import line_to, tuned
+from bridge.diagnosis.servers import Mismatch, raw_server, telnet_server
 from bridge.diagnosis.ports import opening_advice
 from bridge.model.errors import UserError
-from bridge.model.loader import load_profile
+from bridge.model.loader import load_profile, shipped_profiles
+from bridge.model.profile import Profile
 from bridge.model.site import Link
 from bridge.protocols import FAMILIES
 from bridge.protocols.errors import LinkError, Unreachable
 from bridge.protocols.family import Probe
-from bridge.protocols.probing import Answer
+from bridge.protocols.probing import Answer, LoginNeeded
 from bridge.transports import Endpoint, endpoint_of, parse_port
 
 PATIENCE_S = 1.0
 
 
 class PortUnusable(UserError):
-    """The port cannot be opened, so nothing was asked."""
+    """The port cannot be opened, or is a serial server in the wrong mode."""
 
 
 @dataclass(frozen=True)
@@ -38,11 +41,29 @@ class Detected:
         ids = self.answer.ids
         return len(ids) > 1 and (None in ids or len(set(ids)) < len(ids))
 
+    @property
+    def can_be_numbered(self) -> bool:
+        return FAMILIES[self.link.profile.protocol].assign_ids is not None
+
+    @property
+    def settings(self) -> dict[str, object]:
+        """What a link's table needs beyond its profile, port and displays."""
+        settings: dict[str, object] = {"baudrate": self.baudrate} if self.baudrate else {}
+        if self.baudrate and self.link.tuning.parity != self.link.profile.tuning.parity:
+            settings["parity"] = self.link.tuning.parity
+        return settings | {f"dialect.{key}": value for key, value in self.answer.dialect.items()}
+
+    def fits(self, profile: Profile) -> bool:
+        """Whether nothing that was found speaks against this profile."""
+        if profile.family not in shipped_profiles():
+            return self.link.profile.protocol == profile.protocol
+        return profile.family in (self.answer.profile, *self.answer.alternatives)
+
     def port_for(self, profile: str) -> str:
         """With the TCP port spelled out, if this profile would otherwise go to another."""
         port, endpoint = self.link.port, endpoint_of(self.link)
         usual = load_profile(profile).addressing.tcp_port
-        return port if _is_complete(port) or endpoint.port == usual else f"tcp://{endpoint}"
+        return port if has_port_number(port) or endpoint.port == usual else f"tcp://{endpoint}"
 
     def __str__(self) -> str:
         answer = self.answer
@@ -63,6 +84,7 @@ def detect(
     port: str,
     *,
     protocol: str | None = None,
+    baudrate: int | None = None,
     username: str | None = None,
     password: str | None = None,
     expected: Link | None = None,
@@ -73,30 +95,40 @@ def detect(
 
     Raises `PortUnusable` and `LoginNeeded`.
     """
-    unusable: dict[Endpoint, Unreachable] = {}
+    unusable: dict[Endpoint, tuple[Link, Unreachable]] = {}
     opened = False
-    for link, probe in sorted(_candidates(port, protocol), key=lambda each: not _resembles(each[0], expected)):
-        link = replace(tuned(link, timeout_s=patience_s), username=username, password=password)
-        endpoint = endpoint_of(link)
-        where = f"on port {endpoint.port}" if endpoint.kind == "tcp" else f"at {link.tuning.baudrate} baud"
+    planned = attempts(port, protocol, baudrate, expected)
+    for number, attempt in enumerate(planned, 1):
+        link = replace(tuned(attempt.link, timeout_s=patience_s), username=username, password=password)
+        endpoint, probe, heard = endpoint_of(link), attempt.probe, bytearray()
         if endpoint in unusable:
             continue
-        presumed = protocol or _resembles(link, expected) or endpoint.port == link.profile.addressing.tcp_port
-        ask = ((presumed and probe.ask_fully) or probe.ask).load()
-        on_try(f"{link.profile.title} {where}")
+        presumed = protocol or attempt.resembles(expected) or attempt.on_own_port
+        ask = (probe.ask_fully if presumed and probe.ask_fully else probe.ask).load()
+        on_try(f"{attempt} ({number} of {len(planned)})")
+        answer = None
         try:
-            with line_to(link) as line:
-                if answer := ask(link, line):
-                    return Detected(link, answer)
+            with line_to(link, heard) as line:
+                answer = ask(link, line)
+        except LoginNeeded as error:
+            error.profile = link.profile.name
+            raise
         except Unreachable as error:
-            if not error.transient:
-                unusable[endpoint] = error
+            # A port that has opened before may only be refusing this speed, or be slow to take a new connection.
+            if not error.transient and not (opened and has_port_number(port)):
+                unusable[endpoint] = link, error
                 continue
         except LinkError:
             pass
+        if answer:
+            return Detected(link, answer)
+        if mismatch := telnet_server(link, bytes(heard)):
+            raise _wrong_mode(mismatch)
         opened = True
     if unusable and not opened:
-        (endpoint, cause), *others = unusable.items()
+        (endpoint, (link, cause)), *others = unusable.items()
+        if mismatch := raw_server(link, patience_s):
+            raise _wrong_mode(mismatch)
         rest = f" (nor to port {', '.join(str(other.port) for other, _ in others)})" if others else ""
         raise PortUnusable("\n  - ".join([f"{cause}{rest}", *opening_advice(endpoint, cause)]))
     return None
@@ -105,10 +137,11 @@ def detect(
 def identify(link: Link, patience_s: float) -> Detected | None:
     """What is on a link whose line settings are known to work. Only its own protocol is spoken."""
     link = tuned(link, timeout_s=patience_s)
-    probe = next(iter(FAMILIES[link.profile.protocol].probes), None)
-    with suppress(LinkError, UserError), line_to(link) as line:
-        if probe and (answer := probe.ask.load()(link, line)):
-            return Detected(link, answer)
+    probes = FAMILIES[link.profile.protocol].probes
+    for ask in dict.fromkeys(probe.ask for probe in probes):
+        with suppress(LinkError, UserError), line_to(link) as line:
+            if answer := ask.load()(link, line):
+                return Detected(link, answer)
     return None
 
 
@@ -127,29 +160,6 @@ def assign_ids(detected: Detected) -> Detected:
     return replace(detected, answer=replace(detected.answer, ids=ids))
 
 
-def _resembles(link: Link, other: Link | None) -> bool:
-    if other is None or link.profile.protocol != other.profile.protocol:
-        return False
-    return endpoint_of(link).kind == "tcp" or link.tuning.baudrate == other.tuning.baudrate
 
-
-def _is_complete(port: str) -> bool:
-    """False if the TCP port is left to the profile."""
-    return parse_port(port, 1) == parse_port(port, 2)
-
-
-def _candidates(port: str, protocol: str | None) -> Iterator[tuple[Link, Probe]]:
-    endpoint, numbered = parse_port(port, 1), _is_complete(port)
-    families = [FAMILIES[protocol]] if protocol else FAMILIES.usable().values()
-    tries: list[tuple[tuple[int, ...], Link, Probe]] = []
-    for probe in (probe for family in families for probe in family.probes):
-        profile = load_profile(probe.profile)
-        link = Link("probe", profile, port, (), profile.tuning, profile.dialect)
-        if endpoint.kind != "tcp":
-            for rank, baudrate in enumerate(probe.baudrates):
-                for parity in probe.parities or (profile.tuning.parity,):
-                    tries.append(((rank, probe.serial_order), tuned(link, baudrate=baudrate, parity=parity), probe))
-        elif probe.any_tcp_port if numbered else profile.addressing.tcp_port:
-            tries.append(((profile.addressing.tcp_port != endpoint.port, probe.tcp_order), link, probe))
-    for _, link, probe in sorted(tries, key=lambda each: each[0]):
-        yield link, probe
+def _wrong_mode(mismatch: Mismatch) -> PortUnusable:
+    return PortUnusable("\n  - ".join([mismatch[0], *mismatch[1]]))

@@ -51,7 +51,7 @@ class DraftLink:
             return {}
         ids = self.detected.answer.ids
         default = load_profile(self.profile).addressing.default_id
-        # With no ID given, a request goes to the Sharp monitor that is wired to us, whichever ID it has.
+        # With no ID given, a request goes to the monitor that is wired to us, whichever ID it has.
         if len(ids) == 1 and default in (None, ids[0]):
             return {}
         numbers = range(1, len(ids) + 1) if self.detected.needs_ids else sorted(id_ or 0 for id_ in ids)
@@ -121,9 +121,9 @@ def _link(link: DraftLink) -> str:
     found, tuning = link.detected, load_profile(link.profile).tuning
     lines = [f"# Found {found}." if found else "# Nothing answered here yet.", f"[links.{link.name}]"]
     lines += _assignments({"profile": link.profile, "port": link.full_port})
-    if found and found.baudrate:
-        lines.append(f"baudrate = {found.baudrate}")
-    elif not found and link.port.startswith(("/", "rfc2217:")):
+    if found:
+        lines += _assignments(found.settings)
+    elif link.port.startswith(("/", "rfc2217:")):
         lines.append(f"# baudrate = {tuning.baudrate}  # as in the monitor's menu")
     lines += _assignments(link.login)
     displays = link.displays()

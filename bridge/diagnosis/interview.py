@@ -14,6 +14,7 @@ from bridge.diagnosis.survey import NothingAnswers, Prober, broker_settings, loo
 from bridge.model.errors import FileMistakes, UserError, quote, suggest
 from bridge.model.loader import load_profile, shipped_profiles
 from bridge.mqtt.brokers import Broker
+from bridge.protocols import FAMILIES
 from bridge.protocols.probing import LoginNeeded
 from bridge.protocols.search import Found
 from bridge.settings.mqtt import MQTT_TLS_PORT
@@ -88,8 +89,10 @@ def broker_table(address: str) -> Table:
 def _ask_links(monitors: list[Found], prober: Prober) -> list[DraftLink]:
     offered = {port.path: str(port) for port in serial_ports()}
     for monitor in monitors:
-        offered[f"tcp://{monitor.address}:{load_profile('qbtm').addressing.tcp_port}"] = (
-            f"QBTM monitor {monitor.name!r} at {monitor.address}"
+        profile = load_profile(monitor.profile)
+        name = f" {monitor.name!r}" if monitor.name else ""
+        offered[f"tcp://{monitor.address}:{profile.addressing.tcp_port}"] = (
+            f"{FAMILIES[profile.protocol].title} monitor{name} at {monitor.address}"
         )
     links: list[DraftLink] = []
     while True:
@@ -99,7 +102,7 @@ def _ask_links(monitors: list[Found], prober: Prober) -> list[DraftLink]:
             text + (f": added as {name}" if (name := taken.get(_identity(port))) else "")
             for port, text in offered.items()
         ]
-        _list(marked, "" if links else "There is no serial port here, and no QBTM monitor on the network.")
+        _list(marked, "" if links else "There is no serial port here, and no monitor has answered a search of the network.")
         what = f"{'Number, device' if offered else 'Device'} or network address"
         answer = _ask(f"{what} (Enter to finish)", "") if links else _ask(what, "1" if offered else None)
         if not answer:
@@ -122,11 +125,11 @@ def _ask_link(port: str, prober: Prober, others: list[DraftLink]) -> DraftLink |
     while found is None:
         try:
             found = prober.probe(port, **login)
-        except LoginNeeded:
+        except LoginNeeded as error:
             print("The monitor refused that login." if login else "The monitor wants a login.")
             if login and not typer.confirm("Try another?", default=True):
                 return None
-            login = _ask_login()
+            login = _ask_login(with_username=error.needs_username)
         except (NothingAnswers, PortUnusable) as error:
             _complain(error)
             if not typer.confirm("Add this port anyway?", default=False):
@@ -134,7 +137,9 @@ def _ask_link(port: str, prober: Prober, others: list[DraftLink]) -> DraftLink |
             break
     if found and found.needs_ids:
         print("To be controlled one by one, each monitor needs an ID of its own.")
-        if typer.confirm(f"Number them 1 to {len(found.answer.ids)} in cable order?", default=False):
+        if not found.can_be_numbered:
+            print("Set that in each monitor's menu.")
+        elif typer.confirm(f"Number them 1 to {len(found.answer.ids)} in cable order?", default=False):
             try:
                 found = assign_ids(found)
                 print("Numbered.")
@@ -162,10 +167,10 @@ def _ask_profile() -> str:
     return name
 
 
-def _ask_login() -> dict[str, str]:
-    username = _ask("User name", "")
+def _ask_login(*, with_username: bool = True) -> dict[str, str]:
+    login = {"username": _ask("User name", "")} if with_username else {}
     password = typer.prompt("Password (not shown)", default="", hide_input=True, show_default=False)
-    return {"username": username} | ({"password": password} if password else {})
+    return login | ({"password": password} if password else {})
 
 
 def _ask(question: str, default: str | None) -> str:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from serial.tools.list_ports import comports
 
+from bridge.diagnosis.permissions import own_advice
 from bridge.transports import Endpoint
 
 # By-path tells apart adapters that have no serial number, of which by-id shows only one.
@@ -79,7 +80,7 @@ def opening_advice(endpoint: Endpoint, error: BaseException) -> list[str]:
             return ["check the port number, that control over LAN is on, and that no other controller is connected"]
         return ["check the address and the network cable, and that the monitor is not in low-power standby"]
     if number == errno.EACCES:
-        return [_permission_advice(endpoint.address)]
+        return [own_advice(endpoint.address)]
     if number in (errno.EBUSY, errno.EAGAIN):
         return holder_advice(endpoint.address) or [f"`sudo fuser -v {endpoint}` names it; the service may be running"]
     if number == errno.ENOENT:
@@ -94,22 +95,6 @@ def holder_advice(port: str) -> list[str]:
         f"stop {holder.program} (process {holder.pid}), which has the port open{stop.get(holder.program, '')}"
         for holder in holders(port)
     ]
-
-
-def _permission_advice(port: str) -> str:
-    try:
-        group_id = Path(port).stat().st_gid
-    except OSError:
-        return "this user may not enter the folder that holds the port"
-    try:
-        group, user = grp.getgrgid(group_id), pwd.getpwuid(os.getuid()).pw_name
-    except KeyError:
-        return f"run as a member of group {group_id} (usually dialout), which owns the port"
-    if group_id == 0:
-        return "the port belongs to root alone; give it to the dialout group with a udev rule, or use sudo"
-    if user in group.gr_mem and group_id not in os.getgroups():
-        return f"log out and in again: {user} has joined the {group.gr_name} group since this session began"
-    return f"join the {group.gr_name} group with `sudo usermod -aG {group.gr_name} {user}`, then log out and in again"
 
 
 def _target(descriptor: Path) -> str | None:

@@ -1,7 +1,9 @@
 """What a bug report needs: versions, a link's settings, and every parameter's reply with the bytes that carried it."""
 
 import platform
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 from contextlib import closing
 from importlib.metadata import version
 
@@ -44,11 +46,19 @@ def report_link(link: Link) -> Iterator[str]:
 
 
 def report_through_bridge(settings: MqttSettings, link: Link) -> Iterator[str]:
-    """The running bridge gives values, and not the bytes that carried them."""
+    return report_values(link, partial(ask_running_bridge, settings))
+
+
+def ask_running_bridge(settings: MqttSettings, command: Command) -> dict[str, Any]:
+    with closing(Remote(settings)) as bridge:
+        return bridge.command(command)
+
+
+def report_values(link: Link, command: Callable[[Command], dict[str, Any]]) -> Iterator[str]:
+    """A running bridge gives values, and not the bytes that carried them. `command` gives its result as JSON."""
     yield from _heading(link)
     try:
-        with closing(Remote(settings)) as bridge:
-            result = bridge.command(Command(link.name, "get", {}))
+        result = command(Command(link.name, "get", {}))
     except UserError as error:
         result = {"message": str(error)}
     if "message" in result:

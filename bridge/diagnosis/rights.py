@@ -1,4 +1,4 @@
-"""Whether the installed service can read its files. Root, who runs `check` and `doctor`, can read any."""
+"""Whether the installed service can use its files and ports. Root, who runs `check` and `doctor`, can read any."""
 
 import os
 import pwd
@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from bridge.diagnosis.permissions import SERVICE_USER, service_advice
 from bridge.settings import SYSTEM_CONFIG, Config
 
-SERVICE_USER = "monitor2mqtt"
 # What the unit's ProtectHome and PrivateTmp take away.
 HIDDEN = ("/home", "/root", "/run/user", "/tmp", "/var/tmp")
 
@@ -31,6 +31,9 @@ def unreadable_for_service(config: Config) -> Iterator[tuple[str, str]]:
             yield f"the service cannot read {real}, as it may not enter {closed}", move
         elif not _may(user, real, stat.S_IROTH):
             yield f"the service cannot read {real}", f"sudo chgrp {SERVICE_USER} {real} && sudo chmod g+r {real}"
+    for link in config.site.links.values():
+        if link.port.startswith("/") and (advice := service_advice(link.port)):
+            yield f"the service cannot open {link.port}", advice
 
 
 def _may(user: pwd.struct_passwd, path: Path, right: int) -> bool:

@@ -1,18 +1,21 @@
 """The steps of `init` that ask nothing: looking around, trying a broker, and probing a port."""
 
 import os
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bridge.diagnosis.advice import silence_advice
 from bridge.diagnosis.broker import visit_broker
-from bridge.diagnosis.detect import Detected, detect
+from bridge.diagnosis.detect import Detected, PortUnusable, detect
 from bridge.diagnosis.ports import holder_advice, stable_name
 from bridge.model.errors import UserError
 from bridge.model.loader import load_profile
+from bridge.protocols.probing import LoginNeeded
 from bridge.mqtt.brokers import Broker, find_brokers
 from bridge.mqtt.client import BrokerError
 from bridge.protocols.search import Found, search
@@ -27,7 +30,7 @@ class NothingAnswers(UserError):
 
 
 def look_around() -> tuple[list[Broker], list[Found]]:
-    """The brokers and QBTM monitors on the local network; none without a network."""
+    """The brokers and monitors that answer a search of the local network; none without a network."""
     brokers: list[Broker] = []
     monitors: list[Found] = []
     with ThreadPoolExecutor() as pool:
@@ -49,11 +52,11 @@ def broker_settings(mqtt: dict[str, Any], folder: Path) -> MqttSettings:
     return config_from({"mqtt": mqtt}, folder).mqtt
 
 
-def try_broker(settings: MqttSettings) -> None:
+def try_broker(settings: MqttSettings, say: Callable[[str], None] = print) -> None:
     visit = visit_broker(settings)
     if not visit.carries_messages:
         raise BrokerError(f"the broker takes the login, but its ACL passes no message under {settings.base_topic}/")
-    print(f"Connected to the broker at {visit.address}.")
+    say(f"Connected to the broker at {visit.address}.")
 
 
 def spell_port(given: str) -> str:
@@ -71,26 +74,65 @@ def spell_port(given: str) -> str:
 class Prober:
     patience_s: float
     profile: str | None = None
-    """The shipped profile that the user has named; only its protocol is then tried."""
+    """The shipped profile that the user has named. Other families are tried only to explain a failure."""
+    baudrate: int | None = None
+    """The only speed to try on a serial port."""
+    say: Callable[[str], None] = partial(print, flush=True)  # noqa: RUF009
 
     def probe(self, port: str, username: str | None = None, password: str | None = None) -> Detected:
         """Raises `NothingAnswers`, `PortUnusable` and `LoginNeeded`."""
-        found = detect(
+        profile = load_profile(self.profile) if self.profile else None
+        look = partial(
+            detect,
             port,
-            protocol=load_profile(self.profile).protocol if self.profile else None,
-            username=username,
-            password=password,
+            baudrate=self.baudrate,
             patience_s=self.patience_s,
-            on_try=lambda what: print(f"  trying {what}", flush=True),
+            on_try=lambda what: self.say(f"  trying {what}"),
         )
+        try:
+            found = look(protocol=profile.protocol if profile else None, username=username, password=password)
+        except PortUnusable:
+            if profile and parse_port(port, 1).kind == "tcp":
+                self._blame_profile(port, look)
+            raise
         if found is None:
+            if profile:
+                self._blame_profile(port, look)
             endpoint = parse_port(port, 1)
             advice = holder_advice(port) if endpoint.kind == "serial" else []
-            advice += silence_advice(self.profile, endpoint)
+            if self.baudrate and endpoint.kind != "tcp":
+                advice.append(f"leave out --baudrate, to try other speeds than {self.baudrate}")
+            advice += silence_advice(profile, endpoint)
             raise NothingAnswers("\n  - ".join([f"no monitor answers on {port}", *advice]))
-        print(f"Found {found}.")
-        if found.answer.remark:
-            print(f"It says {found.answer.remark}.")
-        if self.profile not in (None, found.answer.profile):
-            print(f"The config gets {self.profile}, as --profile says; {found.answer.profile} may fit better.")
+        self._tell(found)
         return found
+
+    def _blame_profile(self, port: str, look: Callable[[], Detected | None]) -> None:
+        """Raise `NothingAnswers` if another family is there."""
+        self.say(f"Nothing answers as {self.profile}, so the other families are tried.")
+        try:
+            found = look()
+        except LoginNeeded as error:
+            other, what = error.profile, f"a {error.profile} monitor asks for its login there"
+        except PortUnusable:
+            return
+        else:
+            if found is None:
+                return
+            other, what = found.answer.profile, f"probing finds {found}"
+        raise NothingAnswers(
+            f"no {self.profile} monitor answers on {port}, but {what}\n  - give --profile {other}, or leave --profile out"
+        )
+
+    def _tell(self, found: Detected) -> None:
+        answer = found.answer
+        self.say(f"Found {found}.")
+        if answer.remark:
+            self.say(f"It says: {answer.remark}.")
+        if self.profile and not found.fits(load_profile(self.profile)):
+            self.say(f"The config gets {self.profile}, as --profile says; {answer.profile} may fit better.")
+        elif not self.profile and answer.alternatives and not answer.model:
+            self.say(
+                f"It did not tell its model, and may also be {' or '.join(answer.alternatives)}. "
+                "If it is in standby, switch it on and try again; or name its profile with --profile."
+            )

@@ -1,4 +1,4 @@
-"""Asking a monitor what a parameter would take right now (Sony's execute judge)."""
+"""Asking a monitor what a parameter would take right now, in the families that can tell."""
 
 from bridge.jobs.base import Job, JobContext, Json
 from bridge.model.parameter import Frozen

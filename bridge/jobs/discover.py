@@ -1,4 +1,4 @@
-"""Finding QBTM monitors on the bridge's networks."""
+"""Finding monitors on the bridge's networks."""
 
 import re
 from typing import Annotated
@@ -9,16 +9,16 @@ from bridge.jobs.base import Job, JobContext, Json
 from bridge.model.parameter import Frozen
 from bridge.protocols.search import search
 
-TIMEOUT_S = 2
 MIN_TIMEOUT_S, MAX_TIMEOUT_S = 0.1, 30
 
 
 class Request(Frozen):
     address: str | None = None
-    timeout_s: Annotated[float, Field(ge=MIN_TIMEOUT_S, le=MAX_TIMEOUT_S)] = TIMEOUT_S
+    timeout_s: Annotated[float, Field(ge=MIN_TIMEOUT_S, le=MAX_TIMEOUT_S)] | None = None
+    """Left out: as long as the slowest family may take to answer."""
 
 
-def find_monitors(address: str | None, timeout_s: float) -> list[Json]:
+def find_monitors(address: str | None, timeout_s: float | None) -> list[Json]:
     """Each with the lines for a config. What a monitor says of itself is kept out of those."""
     monitors: list[Json] = []
     for found in search(address, timeout_s):

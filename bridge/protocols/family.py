@@ -6,6 +6,7 @@ Only the driver is imported with it. The other parts are named by `Lazy`, and im
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
@@ -57,6 +58,8 @@ class Search:
     """Takes a datagram and its sender's address. Gives None for anything but this family's answer."""
     answers_within_s: float = 2
     """How long a search listens, unless the user says otherwise."""
+    free_port: Lazy[Callable[[], AbstractContextManager[None]]] | None = None
+    """Entered for the length of a search, for a family whose driver listens on the same port."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,8 @@ class Family:
     search: Search | None = None
     advice: Mapping[str, Advice] = field(default_factory=dict)
     """By shipped profile. The first also serves for the profiles that are not listed."""
+    login_advice: str = "give the link the username and password that are set in the monitor's network menu"
+    """What `doctor` says when the monitor refuses a login."""
     tiling: Lazy[type[Tiling]] | None = None
     jobs: Mapping[str, Lazy[Job]] = field(default_factory=dict)
     """By the name under which each is offered, as in `bridge/request/NAME`."""

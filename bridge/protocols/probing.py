@@ -24,6 +24,8 @@ class LoginNeeded(UserError):
     def __init__(self, message: str, *, needs_username: bool = True) -> None:
         super().__init__(message)
         self.needs_username = needs_username
+        self.profile: str | None = None
+        """The profile whose probe was asked for the login. Whoever runs the probe fills it in."""
 
 
 @dataclass(frozen=True)

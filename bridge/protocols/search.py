@@ -1,6 +1,7 @@
 """Finding monitors on the network by their families' UDP searches."""
 
 import ipaddress
+import logging
 import selectors
 import socket
 import time
@@ -13,6 +14,8 @@ import ifaddr
 from bridge.model.errors import UserError, quote
 from bridge.protocols import FAMILIES
 from bridge.protocols.family import Search
+
+log = logging.getLogger(__name__)
 
 Destination = tuple[str, int]
 
@@ -44,9 +47,18 @@ def search(
     hosts, port = (_broadcast_addresses(), None) if address is None else _resolve(address)
     found: dict[tuple[str, ...], Found] = {}
     with ExitStack() as stack:
+        for kind in kinds:
+            if kind.free_port:
+                stack.enter_context(kind.free_port.load()())
         selector = stack.enter_context(selectors.DefaultSelector())
         sockets = {number: stack.enter_context(_socket(number)) for number in {port or kind.port for kind in kinds}}
-        for udp in sockets.values():
+        for number, udp in sockets.items():
+            if not port and udp.getsockname()[1] != number:
+                log.warning(
+                    "UDP port %d is in use, so some monitors' answers may be missed; "
+                    "if the bridge is running here, search through bridge/request/discover",
+                    number,
+                )
             selector.register(udp, selectors.EVENT_READ)
         started, interval_s = time.monotonic(), min(timeout_s, _SENDING_S) / _ROUNDS
         for until in [*(started + turn * interval_s for turn in range(1, _ROUNDS)), started + timeout_s]:

@@ -31,8 +31,9 @@ def probe(link: Link, line: Line) -> Answer | None:
     if not (chain or power.id or model or power.is_refusal):
         return Answer("sharp-aquos")
     profile = "sharp-pn-100" if _SHARP_100.match(model) else "sharp-pn"
+    others = () if _SHARP_100.match(model) else ("sharp-pn-100",)
     remarks = [_refusal(reply) for reply in chain or [power] if reply.is_refusal]
-    return Answer(profile, tuple(reply.id for reply in chain or [power]), model, remarks[0] if remarks else "")
+    return Answer(profile, tuple(reply.id for reply in chain or [power]), model, remarks[0] if remarks else "", alternatives=others)
 
 
 def assign_ids(link: Link, line: Line) -> tuple[int | None, ...]:
