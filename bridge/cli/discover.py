@@ -32,7 +32,7 @@ def discover(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Find monitors on the network and MQTT brokers, and print config lines for them. Exits with 1 if there are none."""
+    """Find monitors and MQTT brokers, and print config lines for them. Exits with 1 if there are none."""
     logs.set_up("warning")
     if timeout_s is not None and not MIN_TIMEOUT_S <= timeout_s <= MAX_TIMEOUT_S:
         raise UserError(f"--timeout should be from {MIN_TIMEOUT_S} to {MAX_TIMEOUT_S} seconds")
@@ -69,12 +69,15 @@ def _or_nothing(result: Callable[[], list[Json]]) -> list[Json]:
 
 def _print(monitors: list[Json], brokers: list[Json], address: str | None) -> None:
     if monitors:
-        rows = [
-            [m["address"], m.get("net_id", ""), m["mac"], "on" if m.get("dhcp") else "off", m["name"]] for m in monitors
-        ]
-        _print_table(["Monitor", "Net ID", "MAC", "DHCP", "Name"], rows)
+        rows = [[*(monitor[key] for key in _COLUMNS), _details(monitor)] for monitor in monitors]
+        _print_table([*_COLUMNS.values(), "Details"], rows)
     else:
-        print(f"No QBTM monitor answered{f' at {address}' if address else ''}.", file=sys.stderr)
+        makes = " and ".join(sorted(family.title for family in FAMILIES.usable().values() if family.search))
+        print(
+            f"No monitor answered{f' at {address}' if address else ''}. Only {makes} devices answer a search; "
+            "for any other, run `monitor2mqtt init` and give its address.",
+            file=sys.stderr,
+        )
     if brokers:
         guess = "a guess: Home Assistant runs there"
         rows = [[b["address"], str(b["port"]), b["hostname"], guess if b["guess"] else b["name"]] for b in brokers]
@@ -86,6 +89,12 @@ def _print(monitors: list[Json], brokers: list[Json], address: str | None) -> No
     # A config has one broker.
     if found := [*monitors, *brokers[:1]]:
         print("\n".join(each["config"] for each in found), end="")
+
+
+def _details(monitor: Json) -> str:
+    shown = {key: value for key, value in monitor.items() if key not in (*_COLUMNS, "config")}
+    words = {True: "on", False: "off"}
+    return ", ".join(f"{key.replace('_', ' ')} {words.get(value, value)}" for key, value in shown.items())
 
 
 def _print_table(headings: list[str], rows: list[list[str]]) -> None:

@@ -1,33 +1,30 @@
 """Trying the broker and each link of a config, with what to try for each failure."""
 
-from collections.abc import Callable, Iterator
 import json
 import re
-from functools import partial
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 from bridge.diagnosis.advice import silence_advice
+from bridge.diagnosis.attempts import has_port_number
 from bridge.diagnosis.broker import visit_broker
 from bridge.diagnosis.detect import Detected, detect, identify
 from bridge.diagnosis.lines import failure_of, impatient, line_to
-from bridge.diagnosis.ports import holder_advice, opening_advice, stable_name
-from bridge.diagnosis.attempts import has_port_number
 from bridge.diagnosis.permissions import service_advice
+from bridge.diagnosis.ports import holder_advice, opening_advice, stable_name
 from bridge.diagnosis.report import ask_running_bridge
 from bridge.diagnosis.servers import raw_server, telnet_server
-from bridge.protocols.probing import LoginNeeded
 from bridge.model.commands import Command
 from bridge.model.errors import UserError
-from bridge.model.loader import shipped_profiles
-from bridge.model.site import Display, Link
+from bridge.model.site import Link
 from bridge.mqtt.client import BrokerError
-from bridge.mqtt.remote import Remote
 from bridge.protocols import FAMILIES, driver_for
 from bridge.protocols.errors import Garbled, LinkError, Refused, Unaddressable, Unreachable
-from bridge.settings import Config, MqttSettings
+from bridge.protocols.probing import LoginNeeded
+from bridge.settings import Config
 from bridge.transports import endpoint_of
 
 Status = Literal["ok", "warning", "failed"]
@@ -94,8 +91,8 @@ def check_link(link: Link, patience_s: float) -> list[Finding]:
     if first and not answered and all(map(_unheard, failures.values())):
         return [_probe_port(link, patience_s) or _silent(link, first)]
     found = identify(link, patience_s)
-    if not (found or answered) and (finding := _probe_port(link, patience_s)):
-        return [finding]
+    if not (found or answered) and (other := _probe_port(link, patience_s)):
+        return [other]
     if found and found.needs_ids and len(link.displays) > 1:
         text = f"the monitors cannot be told apart: found {found}"
         advice = "give each its own ID in its menu" + ", or let `init` number them" * found.can_be_numbered

@@ -1,22 +1,21 @@
 """Working out what is on a port: the family, the baud rate and the monitors."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from bridge.diagnosis.attempts import attempts, has_port_number
 from bridge.diagnosis.lines import line_to, tuned
-from bridge.diagnosis.servers import Mismatch, raw_server, telnet_server
 from bridge.diagnosis.ports import opening_advice
+from bridge.diagnosis.servers import Mismatch, raw_server, telnet_server
 from bridge.model.errors import UserError
 from bridge.model.loader import load_profile, shipped_profiles
 from bridge.model.profile import Profile
 from bridge.model.site import Link
 from bridge.protocols import FAMILIES
 from bridge.protocols.errors import LinkError, Unreachable
-from bridge.protocols.family import Probe
 from bridge.protocols.probing import Answer, LoginNeeded
-from bridge.transports import Endpoint, endpoint_of, parse_port
+from bridge.transports import Endpoint, endpoint_of
 
 PATIENCE_S = 1.0
 
@@ -158,7 +157,6 @@ def assign_ids(detected: Detected) -> Detected:
     if ids != tuple(range(1, len(detected.answer.ids) + 1)):
         raise UserError("not every monitor took its ID; switch them all on and try again, or set it in their menus")
     return replace(detected, answer=replace(detected.answer, ids=ids))
-
 
 
 def _wrong_mode(mismatch: Mismatch) -> PortUnusable:

@@ -90,9 +90,9 @@ def _ask_links(monitors: list[Found], prober: Prober) -> list[DraftLink]:
     offered = {port.path: str(port) for port in serial_ports()}
     for monitor in monitors:
         profile = load_profile(monitor.profile)
-        name = f" {monitor.name!r}" if monitor.name else ""
+        label = f" {monitor.name!r}" if monitor.name else ""
         offered[f"tcp://{monitor.address}:{profile.addressing.tcp_port}"] = (
-            f"{FAMILIES[profile.protocol].title} monitor{name} at {monitor.address}"
+            f"{FAMILIES[profile.protocol].title} monitor{label} at {monitor.address}"
         )
     links: list[DraftLink] = []
     while True:
@@ -102,7 +102,10 @@ def _ask_links(monitors: list[Found], prober: Prober) -> list[DraftLink]:
             text + (f": added as {name}" if (name := taken.get(_identity(port))) else "")
             for port, text in offered.items()
         ]
-        _list(marked, "" if links else "There is no serial port here, and no monitor has answered a search of the network.")
+        _list(
+            marked,
+            "" if links else "There is no serial port here, and no monitor has answered a search of the network.",
+        )
         what = f"{'Number, device' if offered else 'Device'} or network address"
         answer = _ask(f"{what} (Enter to finish)", "") if links else _ask(what, "1" if offered else None)
         if not answer:

@@ -2,9 +2,7 @@
 
 import contextlib
 import errno
-import grp
 import os
-import pwd
 import re
 from dataclasses import dataclass
 from pathlib import Path

@@ -2,10 +2,10 @@
 
 import platform
 from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any
 from contextlib import closing
+from functools import partial
 from importlib.metadata import version
+from typing import Any
 
 from bridge import __version__
 from bridge.diagnosis.lines import failure_of, impatient, line_to

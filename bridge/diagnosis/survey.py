@@ -15,9 +15,9 @@ from bridge.diagnosis.detect import Detected, PortUnusable, detect
 from bridge.diagnosis.ports import holder_advice, stable_name
 from bridge.model.errors import UserError
 from bridge.model.loader import load_profile
-from bridge.protocols.probing import LoginNeeded
 from bridge.mqtt.brokers import Broker, find_brokers
 from bridge.mqtt.client import BrokerError
+from bridge.protocols.probing import LoginNeeded
 from bridge.protocols.search import Found, search
 from bridge.settings import SYSTEM_CONFIG, MqttSettings, config_from
 from bridge.settings.schema import ENV_PREFIX
@@ -120,9 +120,8 @@ class Prober:
             if found is None:
                 return
             other, what = found.answer.profile, f"probing finds {found}"
-        raise NothingAnswers(
-            f"no {self.profile} monitor answers on {port}, but {what}\n  - give --profile {other}, or leave --profile out"
-        )
+        advice = f"give --profile {other}, or leave --profile out"
+        raise NothingAnswers(f"no {self.profile} monitor answers on {port}, but {what}\n  - {advice}")
 
     def _tell(self, found: Detected) -> None:
         answer = found.answer

@@ -79,6 +79,10 @@ def _mmib(tile: _Tile | None) -> Choices:
 _FAMILIES: dict[str, Callable[[_Tile | None], Choices]] = {"sharp": _sharp, "mmib": _mmib}
 
 
+def can_tile(link: Link) -> bool:
+    return link.profile.protocol in _FAMILIES and "wall_columns" in link.profile.parameters
+
+
 def _run(context: JobContext, request: Request) -> Json:
     link = context.site.target(request.link).members[0][0]
     if request.link != link.name:

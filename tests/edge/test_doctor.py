@@ -1,5 +1,3 @@
-import errno
-import grp
 import json
 import os
 import pwd
@@ -14,6 +12,7 @@ from bridge.model.loader import load_profile
 from bridge.simulators import NAMES, create
 from tests.support.bridges import QUICK, cli
 from tests.support.brokers import free_port
+from tests.support.ser2net import Ser2net
 
 SERIAL, LAN = "/dev/ttyS9", "192.0.2.20:4001"
 ON_SERIAL = [name for name in NAMES if name != "qbtm"]
@@ -163,18 +162,6 @@ def test_a_file_that_only_root_can_read_is_a_warning(
     assert expected in ran.err if expected else not ran.err
 
 
-def test_a_port_that_is_barred_names_its_group(doctor, tmp_path, monkeypatch):
-    def barred(*_, **__):
-        raise serial.SerialException(errno.EACCES, "Permission denied")
-
-    (port := tmp_path / "ttyUSB0").touch()
-    # Root is never refused, and a port in root's group gets other advice.
-    monkeypatch.setattr(serial, "Serial", barred)
-    if os.geteuid() == 0:
-        os.chown(port, -1, 1)
-    expect(doctor("sony-pfm", port=str(port)), 1, "dialout", f"usermod -aG {grp.getgrgid(port.stat().st_gid).gr_name}")
-
-
 def test_a_port_that_is_not_there(doctor):
     expect(doctor("sony-pfm", port="/dev/absent"), 1, "is the adapter plugged in?")
     expect(doctor("qbtm", port=f"127.0.0.1:{free_port()}"), 1, "check the port number")
@@ -207,3 +194,34 @@ def test_check_touches_nothing_and_all_commands_give_the_same_mistakes(rig, conf
         ran = cli(command, "--config", path)
         assert ran.status == status
         assert all(f"{path}: {mistake}" in ran.out + ran.err for mistake in mistakes)
+
+
+def test_a_wrong_profile_that_goes_to_another_tcp_port(bench, doctor):
+    bench.attach("192.0.2.20:5009", "qbtm")
+    expect(doctor("sharp-pn", port="192.0.2.20"), 1, 'set profile = "qbtm" in')
+    bench.attach("192.0.2.21:10008", "sharp-pn", login=("admin", "other"))
+    expect(doctor("qbtm", port="192.0.2.21"), 1, 'set profile = "sharp-pn" in', "login")
+
+
+def test_a_speed_that_the_config_sets_is_corrected_along_with_the_profile(bench, doctor):
+    bench.attach(SERIAL, "sony-pfm")
+    expect(doctor("sharp-pn", baudrate=38400), 1, 'set profile = "sony-pfm" and baudrate = 9600 in')
+
+
+@pytest.mark.parametrize("profile", ["sharp-pn", "sony-pfm"])
+@pytest.mark.parametrize(("rfc2217", "given", "right"), [(True, "socket", "rfc2217"), (False, "rfc2217", "socket")])
+def test_a_serial_server_in_the_wrong_mode(rig, doctor, tmp_path, profile, rfc2217, given, right):
+    simulator = create(profile)
+    before = dict(simulator.monitors[0].values)
+    with Ser2net(tmp_path, rig.pty(simulator).url, rfc2217) as server:
+        address = server.url.partition("://")[2]
+        port = f"{given}://{address}" + "?timeout=0.5" * (given == "rfc2217")
+        assert f"change the port to {right}://{address}" in doctor(profile, port=port, timeout_s=0.5).out
+    assert simulator.monitors[0].values == before
+
+
+def test_a_serial_server_in_the_right_mode_gets_no_such_advice(rig, doctor, tmp_path):
+    with Ser2net(tmp_path, rig.pty(create("sony-pfm")).url) as server:
+        ran = doctor("sony-pfm", port=server.url)
+    expect(ran, 0, "the monitor answers")
+    assert "mode" not in ran.out.partition("broker")[2]

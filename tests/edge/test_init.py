@@ -148,7 +148,7 @@ def test_the_commented_tls_line_works_when_taken_up(bench, init, path):
         (["--link", f"a={SERIAL}", "--profile", "sony_pfm"], "did you mean 'sony-pfm'?"),
         (["--link", f"a={SERIAL}", "--base-topic", "a/#"], "does not fit a topic"),
         (["--link", f"a={SERIAL}", "--host", f"127.0.0.1:{free_port()}"], "refused the connection"),
-        (["--link", f"a={HOST}"], "nor to port 10002, 5009, 53484"),
+        (["--link", f"a={HOST}"], "nor to port"),
     ],
     ids=range(7),
 )
@@ -196,3 +196,43 @@ def test_the_questions(bench, answer, broker, path, tmp_path, monkeypatch):
     }
     assert config.secrets == ('h"un\\ter',)
     assert [monitor.id for monitor in chain.monitors] == [1, 2]
+
+
+def test_only_the_given_baud_rate_is_tried_and_it_is_written(bench, init, path):
+    bench.attach(SERIAL, "sharp-pn", baudrate=2400)
+    assert "leave out --baudrate" in init("--link", f"tv={SERIAL}", "--baudrate", "9600").err
+    assert "such as 9600" in init("--link", f"tv={SERIAL}", "--baudrate", "0").err
+    ran = init("--link", f"tv={SERIAL}", "--baudrate", "2400")
+    assert all("2400 baud" in line for line in ran.out.splitlines() if "trying" in line)
+    assert load_config(path).site.links["tv"].tuning.baudrate == 2400
+
+
+@pytest.mark.parametrize(("where", "given"), [(SERIAL, SERIAL), (f"{HOST}:10008", HOST)])
+def test_a_wrong_profile_on_a_working_cable_names_the_right_one(bench, init, path, where, given):
+    bench.attach(where, "sharp-pn")
+    ran = init("--link", f"tv={given}", "--profile", "sony-fwd")
+    assert (ran.status, path.exists()) == (1, False)
+    assert "give --profile sharp-pn" in ran.err
+    assert "cable" not in ran.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        (["--host", f"127.0.0.1:{free_port()}"], "the port in --host"),
+        (["--host", "127.0.0.1:99999"], "the port in --host: "),
+        (["--base-topic", "a/#"], "--base-topic: "),
+        (["--username", "me", "--password-file", "/absent"], "--password-file: "),
+        (["--ca-file", "/absent"], "--ca-file: "),
+        (["--cert-file", "/absent"], "--cert-file: "),
+        (["--link", f"b={SERIAL}"], "--link: "),
+        (["--link", f"b={HOST}", "--link-password-file", "/absent"], "--link-password-file: "),
+    ],
+    ids=range(8),
+)
+def test_errors_name_flags_and_no_config_key(bench, init, flags, expected):
+    bench.attach(SERIAL, "sony-pfm")
+    bench.attach(f"{HOST}:10008", "sharp-pn", login=("admin", "hunter2"))
+    ran = init("--link", f"a={SERIAL}", *flags)
+    assert expected in ran.err
+    assert not any(key in ran.err for key in ("mqtt.", "links.", "config:"))

@@ -33,7 +33,13 @@ def probe(link: Link, line: Line) -> Answer | None:
     profile = "sharp-pn-100" if _SHARP_100.match(model) else "sharp-pn"
     others = () if _SHARP_100.match(model) else ("sharp-pn-100",)
     remarks = [_refusal(reply) for reply in chain or [power] if reply.is_refusal]
-    return Answer(profile, tuple(reply.id for reply in chain or [power]), model, remarks[0] if remarks else "", alternatives=others)
+    return Answer(
+        profile,
+        tuple(reply.id for reply in chain or [power]),
+        model,
+        remarks[0] if remarks else "",
+        alternatives=others,
+    )
 
 
 def assign_ids(link: Link, line: Line) -> tuple[int | None, ...]:

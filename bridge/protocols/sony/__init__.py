@@ -9,7 +9,7 @@ FAMILY = Family(
     probes=(
         # First on a serial port: a PFM has no checksum, and might take other bytes for a command.
         Probe("sony-pfm", Lazy(f"{__name__}.probe:probe"), baudrates=(9600,), serial_order=10, tcp_order=30),
-        Probe("sony-fwd", Lazy("bridge.protocols.probing:probe_by_driver"), tcp_order=90),
+        Probe("sony-fwd", Lazy(f"{__name__}.probe:probe_id_talk"), tcp_order=90),
     ),
     advice={
         "sony-pfm": Advice(cable="use a straight cable"),
