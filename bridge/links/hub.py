@@ -1,15 +1,18 @@
 """All links under one roof: a command goes in, and states and one result come out."""
 
+import logging
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from bridge.clock import Clock
+from bridge.links.display import Changes
 from bridge.links.listener import Listeners, contained
-from bridge.links.plan import Mistake, Step, plan
+from bridge.links.plan import Mistake, Relative, Step, plan
+from bridge.links.procedure import Wake
 from bridge.links.scheduler import Scheduler
-from bridge.links.state import Changes
 from bridge.links.store import StateStore
 from bridge.links.tasks import Task, Ticket
 from bridge.links.worker import Worker
@@ -17,7 +20,11 @@ from bridge.model.commands import Command, Outcome, Result
 from bridge.model.errors import UserError
 from bridge.model.site import Link, Site, Target
 from bridge.protocols.driver import Driver
+from bridge.protocols.trace import Observer, ReplyTimes
 from bridge.transports import Transport, transport_for
+from bridge.transports.wake import send_wake_packet
+
+log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
@@ -34,7 +41,9 @@ class Hub:
         polling: bool = True,
         clock: Clock | None = None,
         transport: Callable[[Link], Transport] = transport_for,
+        wake: Wake = send_wake_packet,
     ) -> None:
+        self._wake = wake
         self._clock, self._transport, self._polling = clock or Clock(), transport, polling
         self.lock = threading.RLock()
         """Hold it to read `store` with nothing published in between."""
@@ -96,13 +105,35 @@ class Hub:
         worker.scheduler.refresh()
         worker.wake()
 
+    def wait_out_silences(self) -> None:
+        """For a program that is about to end: the next one cannot know that a monitor still needs silence."""
+        until = max((worker.scheduler.state.all_silent_until for worker in self.workers.values()), default=0)
+        if (left_s := until - self._clock.now()) > 0:
+            log.info("waiting %.0f s, during which the monitor must not be sent anything", left_s)
+            self._clock.sleep(left_s)
+
+    def trace(self, link: str, observer: Observer) -> Callable[[], None]:
+        """Show each frame of a link to `observer`, on the link's thread, until the function that is given is called."""
+        observers = self._worker(link).scheduler.line.trace.observers
+        observers.append(observer)
+
+        def end() -> None:
+            with suppress(ValueError):
+                observers.remove(observer)
+
+        return end
+
+    def exchange_times(self) -> dict[str, ReplyTimes]:
+        return {name: worker.scheduler.line.reply_times for name, worker in self.workers.items()}
+
     def health(self) -> dict[str, dict[str, Any]]:
         schedulers = {name: worker.scheduler for name, worker in self.workers.items()}
         return {
             name: {
-                "connected": each.line.connected or any(display.online for display in each.state.displays.values()),
+                "connected": each.line.connected
+                or any(display.is_reachable for display in each.state.displays.values()),
                 "displays": len(each.state.displays),
-                "displays_online": sum(bool(display.online) for display in each.state.displays.values()),
+                "displays_online": sum(display.is_reachable for display in each.state.displays.values()),
                 "exchanges": each.line.exchanges,
                 "retries": each.retries.count,
                 "timeouts": each.line.timeouts,
@@ -123,7 +154,9 @@ class Hub:
             self.store.configure(site, {display.name for name in kept for display in site.links[name].displays})
 
     def _new_worker(self, link: Link) -> Worker:
-        scheduler = Scheduler(link, self._transport(link), self._clock, self._report, polling=self._polling)
+        scheduler = Scheduler(
+            link, self._transport(link), self._clock, self._report, polling=self._polling, wake=self._wake
+        )
         return Worker(scheduler, self._clock)
 
     def _stop(self, workers: list[Worker]) -> None:
@@ -134,19 +167,24 @@ class Hub:
             worker.join(until)
 
     def _dispatch(self, ticket: Ticket, target: Target) -> None:
-        plans: dict[int, Sequence[Step | Mistake]] = {}
+        plans: dict[tuple[int, int], Sequence[Step | Mistake]] = {}
         tasks: dict[Worker, list[Task]] = {}
         invalid: dict[int, Outcome] = {}
         again = Changes()
         for link, display in target.members:
             worker = self.workers[link.name]
             profile, state = worker.scheduler.link.profile, worker.scheduler.state.displays[display.name]
-            if id(profile) not in plans:
-                plans[id(profile)] = plan(ticket.command, profile)
-            for turn, step in enumerate(plans[id(profile)]):
+            reported = state.reported
+            if (kind := (id(profile), id(state) if reported else 0)) not in plans:
+                plans[kind] = plan(ticket.command, profile, reported)
+            for turn, step in enumerate(plans[kind]):
                 if isinstance(step, Step):
                     task = Task(ticket, ticket.reserve(), state, step.parameter, step.value, order=turn)
                     tasks.setdefault(worker, []).append(task)
+                    if step.value == Relative():
+                        # A display that is away counts as off, so that the others do not wait for it.
+                        counts_as_off = state.is_away and not target.is_display
+                        ticket.toggles.setdefault(step.parameter.name, {})[task] = False if counts_as_off else None
                     continue
                 invalid[ticket.reserve()] = Outcome(display.name, step.name, error="invalid", message=step.message)
                 if step.name in profile.parameters and not profile.parameters[step.name].action:

@@ -1,12 +1,16 @@
 """When to read what, while nobody is asking for anything."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from bridge.clock import Clock
+from bridge.links.access import GivesWay
+from bridge.links.display import DisplayState
 from bridge.links.reader import Reader
-from bridge.links.state import DisplayState, Event, LinkState
+from bridge.links.state import Cue, Due, LinkState
 from bridge.model.parameter import Parameter
+from bridge.model.status import Status
 from bridge.protocols.driver import Driver
 from bridge.protocols.errors import Interrupted, LinkError, Refused
 
@@ -14,7 +18,8 @@ _AT_ONCE, _NEVER = -math.inf, math.inf
 _PROBE_S = 3
 """How often a display that is away is looked for, at the least."""
 _AGAIN_S = 3
-_RARE_S = 3600
+_RAREST, _RARE_S = 20, 3600
+"""What a model lacks is asked for up to so many times less often, but at least this often."""
 _HEAD_START_S = 1e6
 """After a change the everyday controls are read first, even on a line that is minutes behind with the rest."""
 
@@ -27,7 +32,7 @@ class _Lane:
     live: dict[str, float] = field(default_factory=dict)
     slow: dict[str, float] = field(default_factory=dict)
     parked: set[str] = field(default_factory=set)
-    """What fell due during standby."""
+    """What fell due while the monitor could not answer it."""
 
 
 class Poller:
@@ -36,6 +41,10 @@ class Poller:
         self._tuning, self._registers = driver.link.tuning, driver.link.profile.registers
         self._probe = driver.probe.register
         self._live = {key for key, group in self._registers.items() if any(each.poll == "live" for each in group)}
+        self._others = [key for key in self._registers if key != self._probe]
+        self._per_input = [
+            key for key in self._others if any(each.per_input or each.by_input for each in self._registers[key])
+        ]
         displays = list(state.displays.values())
         self._lanes = [_Lane(displays)] if driver.chained else [_Lane([display]) for display in displays]
         self._lane_of = {display: lane for lane in self._lanes for display in lane.displays}
@@ -44,7 +53,6 @@ class Poller:
         self._first_sweep = True
         self._rest_until = _AT_ONCE
         self._live_in_a_row = 0
-        state.on_event = self._on_event
 
     def check(self, display: DisplayState, parameter: Parameter, in_s: float = 0) -> None:
         """Read this once, ahead of the slow ones, even where polling is off."""
@@ -59,27 +67,38 @@ class Poller:
             self._lane_of[display], [key for key in self._registers if key in self._live or not live_only]
         )
 
-    def step(self) -> float:
+    def on_news(self, display: DisplayState) -> None:
+        """The monitor has announced a change, without saying enough to be believed."""
+        self._bring_forward(self._lane_of[display], [self._probe, *self._live], at_once=True)
+
+    def take_cues(self) -> None:
+        """Schedule the reads that the monitors' replies call for."""
+        for cue in self._state.take_cues():
+            self._follow(cue)
+
+    def step(self, gives_way: GivesWay) -> float:
         """Make the poll that is due, if any. Gives the time at which to ask again."""
         now = self._clock.now()
-        live_at, live_lane, live_key = self._earliest(live=True)
-        slow_at, slow_lane, slow_key = self._earliest(live=False)
-        self._first_sweep &= _AT_ONCE in (live_at, slow_at)
+        live_at, live_lane, live_key = self._earliest(now, live=True)
+        slow_at, slow_lane, slow_key = self._earliest(now, live=False)
+        self._first_sweep &= _AT_ONCE in (live_at, slow_at) or now < self._state.all_silent_until
         if live_at != _AT_ONCE and (at := max(min(live_at, slow_at), self._rest_until)) > now:
             return at
         # Neither kind may starve the other: a sweep takes minutes, and on a long chain the live ones are always due.
         slow_turn = self._live_in_a_row >= (1 if self._first_sweep else 2) and live_at != _AT_ONCE
         if slow_at <= now and (slow_turn or live_at > now):
-            self._poll(slow_lane, slow_key, live=False)
+            self._poll(slow_lane, slow_key, gives_way, live=False)
         else:
-            self._poll(live_lane, live_key, live=True)
+            self._poll(live_lane, live_key, gives_way, live=True)
         return now
 
-    def _earliest(self, *, live: bool) -> tuple[float, _Lane, str]:
+    def _earliest(self, now: float, *, live: bool) -> tuple[float, _Lane, str]:
         best = (_NEVER, self._lanes[0], self._probe)
         for lane in self._lanes:
+            if now < self._state.silent_until(lane.displays[0]):
+                continue
             due = lane.live if live else lane.slow
-            if any(display.online for display in lane.displays):
+            if any(self._answers(display) for display in lane.displays):
                 key = min(due, key=due.__getitem__, default=self._probe)
             else:
                 key = self._probe
@@ -90,23 +109,32 @@ class Poller:
                 best = (due[key], lane, key)
         return best
 
-    def _poll(self, lane: _Lane, key: str, *, live: bool) -> None:
-        parameter, started = self._registers[key][0], self._clock.now()
-        asked = [each for each in lane.displays if key == self._probe or (each.online and each.can_answer(parameter))]
+    def _answers(self, display: DisplayState) -> bool:
+        return display.is_reachable and not self._state.is_silent(display)
+
+    def _poll(self, lane: _Lane, key: str, gives_way: GivesWay, *, live: bool) -> None:
+        group, started = self._registers[key], self._clock.now()
+        asked = [
+            display
+            for display in lane.displays
+            if key == self._probe
+            or (self._answers(display) and any(display.lifecycle.polls(each, started) for each in group))
+        ]
         if not asked:
             self._schedule(lane, key, _NEVER)
             lane.parked.add(key)
             return
         try:
-            readings = self._reader.read(parameter, asked, together=True)
+            covered, failures = self._read(group[0], asked, gives_way)
         except Exception as error:
             # After a bug, go on to the next. An interrupted poll stays due.
             if not isinstance(error, Interrupted):
                 self._schedule(lane, key, started + (self._usual_s(key) or _AGAIN_S))
             raise
+        self.take_cues()
         now = self._clock.now()
-        failures = {display: found for display, found in readings.items() if isinstance(found, LinkError)}
-        self._schedule(lane, key, now + self._interval_s(key, asked, failures))
+        for each in covered:
+            self._schedule(lane, each, now + self._interval_s(each, asked, failures))
         self._live_in_a_row = self._live_in_a_row + 1 if live else 0
         if not self._first_sweep:
             # As long a rest as the exchange and its gap took. Waiting in vain for a reply was rest enough.
@@ -114,18 +142,46 @@ class Poller:
             busy_s = min(now - started, 1) if waited else now - started
             self._rest_until = now + busy_s + 2 * self._tuning.gap_s
 
+    def _read(
+        self, parameter: Parameter, asked: list[DisplayState], gives_way: GivesWay
+    ) -> tuple[list[str], dict[DisplayState, LinkError]]:
+        """The registers that were read, and the failures."""
+        display, covered = asked[0], []
+        if len(asked) == 1 and display.status is Status.ON and self._reader.has_summary(parameter, display):
+            covered = self._reader.read_summary(parameter, display, gives_way)
+            if parameter.register in covered or self._clock.now() < self._state.silent_until(display):
+                return covered, {}
+        readings = self._reader.read(parameter, asked, together=True, gives_way=gives_way)
+        return [parameter.register], {each: found for each, found in readings.items() if isinstance(found, LinkError)}
+
     def _interval_s(self, key: str, asked: list[DisplayState], failures: dict[DisplayState, LinkError]) -> float:
-        parameter = self._registers[key][0]
         usual = self._usual_s(key) or _NEVER
         if key == self._probe:
-            if any(display.misses and display.online is not False for display in failures):
-                return _AT_ONCE
-            return min(usual, _PROBE_S) if failures else usual
-        if any(not display.lacks(parameter) for display in failures):
+            return min(self._probe_interval_s(display, usual, failed=display in failures) for display in asked)
+        if len(failures) < len(asked) and self._registers[key][0].poll == "once":
+            usual = _NEVER
+        waits = [self._retry_s(display, key) for display in failures]
+        return min(waits if len(failures) == len(asked) else [usual, *waits])
+
+    def _probe_interval_s(self, display: DisplayState, usual: float, *, failed: bool) -> float:
+        if failed and 0 < display.misses < max(self._tuning.attempts, 2) and not display.is_away:
+            return _AT_ONCE
+        if not display.lifecycle.is_changing:
+            return min(usual, _PROBE_S) if failed else usual
+        warm_up_left_s = display.lifecycle.ready_at - self._clock.now()
+        return min(usual, _PROBE_S, warm_up_left_s if warm_up_left_s > 0 else _PROBE_S)
+
+    def _retry_s(self, display: DisplayState, key: str) -> float:
+        """A read that failed is made again soon, and then less and less often."""
+        usual, failures = self._usual_s(key) or _NEVER, display.reputation.failures.get(key)
+        if failures is None or display.status is Status.STARTING:
             return min(usual, _AGAIN_S)
-        if len(failures) == len(asked):
-            return max(min(usual * min(display.rarity(parameter) for display in failures), _RARE_S), usual)
-        return _NEVER if parameter.poll == "once" else usual
+        backed_off = _AGAIN_S * 4.0 ** min(failures.count - 1, 6)
+        if not failures.missing:
+            return min(usual, backed_off, _RARE_S if display.status is not Status.ON else _PROBE_S * 4)
+        # What it once reported may only have met a run of faults.
+        wait_s = usual * 4 ** min(failures.beyond_doubt, 3) if key in display.raws else backed_off
+        return min(wait_s, max(min(usual * _RAREST, _RARE_S), usual)) if usual < _NEVER else _NEVER
 
     def _usual_s(self, key: str) -> float:
         return self._tuning.poll_s if key in self._live else self._tuning.slow_poll_s
@@ -136,25 +192,33 @@ class Poller:
         if at != _NEVER:
             (lane.live if key in self._live or key == self._probe else lane.slow)[key] = at
 
-    def _bring_forward(self, lane: _Lane, keys: list[str], *, connecting: bool = False) -> None:
+    def _bring_forward(
+        self, lane: _Lane, keys: Collection[str], *, at_once: bool = False, wanted: bool = False
+    ) -> None:
+        """Where polling is off, only a read that is `wanted` or was postponed is made."""
         at = _AT_ONCE if self._first_sweep else self._clock.now()
         for key in keys:
-            if key in self._live and (self._tuning.poll_s or connecting or key in lane.parked):
-                lane.live[key] = _AT_ONCE if connecting else min(lane.live.get(key, _NEVER), at)
-            elif key not in self._live and self._tuning.slow_poll_s:
+            if key in self._live or key == self._probe:
+                if self._tuning.poll_s or at_once or wanted or key in lane.parked:
+                    lane.live[key] = _AT_ONCE if at_once else min(lane.live.get(key, _NEVER), at)
+            elif self._tuning.slow_poll_s and key in self._registers:
                 is_control = any(each.category == "control" for each in self._registers[key])
                 lane.slow[key] = min(lane.slow.get(key, _NEVER), at - _HEAD_START_S * is_control)
         lane.parked.difference_update(keys)
 
-    def _on_event(self, display: DisplayState, event: Event) -> None:
-        lane = self._lane_of[display]
-        others = [key for key in self._registers if key != self._probe]
-        if event == "miss":
+    def _follow(self, cue: Cue) -> None:
+        lane = self._lane_of[cue.display]
+        if cue.due is Due.PROBE_NOW:
             lane.live[self._probe] = _AT_ONCE
-        elif event == "offline":
-            lane.live[self._probe] = min(lane.live.get(self._probe, _NEVER), self._clock.now() + _PROBE_S)
-        elif event == "input":
-            stale = [key for key in others if any(each.per_input or each.by_input for each in self._registers[key])]
-            self._bring_forward(lane, [key for key in others if key in stale or key in display.strikes])
+            return
+        if cue.due is Due.PROBE_SOON:
+            now, silent_until = self._clock.now(), self._state.silent_until(cue.display)
+            at = silent_until if silent_until > now else now + _PROBE_S
+            lane.live[self._probe] = min(lane.live.get(self._probe, _NEVER), at)
+            return
+        self._bring_forward(lane, [key for key in cue.registers if key != self._probe], wanted=True)
+        if cue.due is Due.POSTPONED:
+            self._bring_forward(lane, [key for key in self._others if key in lane.parked])
         else:
-            self._bring_forward(lane, others, connecting=event == "online")
+            keys = self._per_input if cue.due is Due.PER_INPUT else self._others
+            self._bring_forward(lane, keys, at_once=cue.due is Due.FIRST_SWEEP)

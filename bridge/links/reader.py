@@ -1,21 +1,36 @@
-"""Reading a register, and believing it."""
+"""Reading a register until the trust policy accepts the reply."""
 
-from bridge.links.state import DisplayState, LinkState
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+from bridge.links.access import Access, GivesWay
+from bridge.links.display import DisplayState
+from bridge.links.state import LinkState
+from bridge.model.limits import narrowed
 from bridge.model.parameter import INPUT, Parameter, Raw
-from bridge.protocols.driver import Driver
-from bridge.protocols.errors import Garbled, LinkError
+from bridge.protocols.errors import Garbled, LinkError, NotNow, Refused
+from bridge.protocols.trust import Evidence, Question, Verdict, judge, when
 
 Readings = dict[DisplayState, Raw | LinkError]
 
 _MAX_READINGS = 4
+_SUMMARY_FAILURES = 2
+
+
+class Expectation(NamedTuple):
+    """What the caller knows that bears on a reply."""
+
+    evidence: Evidence = Evidence.NONE
+    raw: Raw | None = None
+    """What has just been written."""
 
 
 class Reader:
-    """Most of these protocols have no checksum, so a value that has changed is believed when it is read twice."""
-
-    def __init__(self, driver: Driver, state: LinkState) -> None:
-        self._driver, self._line, self._state = driver, driver.line, state
-        self._profile = driver.link.profile
+    def __init__(self, access: Access, state: LinkState) -> None:
+        self._access, self._state = access, state
+        self._driver, self._line, self._profile = access.driver, access.line, access.driver.link.profile
+        self._protocol = when(self._driver.checked_replies, Evidence.CHECKSUM)
 
     def read(
         self,
@@ -23,72 +38,143 @@ class Reader:
         displays: list[DisplayState],
         *,
         together: bool,
-        expected: Raw | None = None,
-        twice: bool = False,
+        expectations: Mapping[DisplayState, Expectation] | None = None,
+        gives_way: GivesWay = None,
     ) -> Readings:
-        """One attempt, whose findings go into the state. `together` asks a whole chain, where there is one.
-
-        One reply is enough for the known value and the `expected` one, unless all is to be read `twice`.
-        """
+        """One attempt, whose findings go into the state. `together` asks a whole chain, where there is one."""
         readings: Readings = {}
-        source = self._profile.parameters.get(INPUT)
-        if source and source.readable and source.register != parameter.register and self._needs_input(parameter):
-            inputs = self.read(source, displays, together=together)
+        source, group = self._profile.parameters.get(INPUT), self._profile.registers[parameter.register]
+        needs_input = any(each.codes_follow_input for each in group)
+        if needs_input and source and source.readable and source.register != parameter.register:
+            inputs = self.read(source, displays, together=together, gives_way=gives_way)
             readings = {display: found for display, found in inputs.items() if isinstance(found, LinkError)}
-        found = self._confirmed(
-            parameter, [each for each in displays if each not in readings], together, expected, twice
-        )
-        for display, raw in found.items():
+        rest = [each for each in displays if each not in readings]
+        for display, raw in self._believed(parameter, rest, together, expectations or {}, gives_way).items():
+            readings[display] = raw = raw if isinstance(raw, LinkError) else self._with_limits(display, group, raw)
             if isinstance(raw, LinkError):
-                self._state.failed(display, raw, probing=parameter.register == self._driver.probe.register)
-                self._state.strike(display, parameter, raw)
+                self._state.read_failed(display, parameter, raw)
             else:
                 self._state.record(display, parameter, raw)
-        return readings | found
+        return readings
 
-    def _needs_input(self, parameter: Parameter) -> bool:
-        return any(each.by_input for each in self._profile.registers[parameter.register])
+    def has_summary(self, parameter: Parameter, display: DisplayState) -> bool:
+        summary = self._profile.summaries.get(parameter.register)
+        if summary is None or display.misses or display.is_away:
+            return False
+        failures = display.reputation.failures.get(summary.register)
+        return failures is None or failures.count < _SUMMARY_FAILURES
 
-    def _confirmed(
-        self, parameter: Parameter, displays: list[DisplayState], together: bool, expected: Raw | None, twice: bool
+    def read_summary(self, parameter: Parameter, display: DisplayState, gives_way: GivesWay = None) -> list[str]:
+        """Read the summary that carries this parameter. Gives the registers that it has answered, perhaps none."""
+        summary, covered = self._profile.summaries[parameter.register], []
+        record = self._believed(summary, [display], False, {}, gives_way)[display]
+        if not isinstance(record, bytes):
+            self._state.read_failed(display, summary, record if isinstance(record, LinkError) else Garbled("no record"))
+            return []
+        display.raws[summary.register] = record
+        display.reputation.answered(summary)
+        members = [key for key, each in self._profile.summaries.items() if each.register == summary.register]
+        # The power first, since in standby the other fields may hold anything.
+        for register in sorted(members, key=lambda key: key != self._driver.probe.register):
+            group = self._profile.registers[register]
+            first, end = next(each.summary.field for each in group if each.summary)
+            valid = group[0].standby or display.lifecycle.refusal_counts(self._line.clock.now())
+            if end <= len(record) and valid:
+                raw = self._with_limits(display, group, int.from_bytes(record[first:end]))
+                if not isinstance(raw, LinkError):
+                    self._state.record(display, group[0], raw)
+                    covered.append(register)
+        if not covered:
+            display.reputation.read_failed(summary, refused=True, counts=False)
+        return covered
+
+    def learn_limits(self, parameter: Parameter, display: DisplayState) -> LinkError | None:
+        """Ask for a `reported` range or options, unless that has been done. A refusal leaves the profile's in force."""
+        if not parameter.reported or parameter.name in display.limits_asked:
+            return None
+        what = f"read the limits of {parameter.name}"
+        limits = self._access.one(display, what, lambda: self._driver.limits(parameter, display.id))
+        if isinstance(limits, LinkError) and not isinstance(limits, Refused):
+            return limits
+        if not isinstance(limits, NotNow):
+            display.limits_asked.add(parameter.name)
+        if limits and not isinstance(limits, LinkError):
+            self._state.set_limits(display, parameter, narrowed(parameter, limits))
+        return None
+
+    def _with_limits(self, display: DisplayState, group: tuple[Parameter, ...], raw: Raw) -> Raw | LinkError:
+        """A code is not decoded before the display has had the chance to say what it means."""
+        for each in group:
+            if (error := self.learn_limits(each, display)) and each.options:
+                # A model that never answers the question must not lose the parameter for it.
+                failures = display.reputation.failures.get(each.register)
+                if failures is None:
+                    return error
+                display.limits_asked.add(each.name)
+        return raw
+
+    def _believed(
+        self,
+        parameter: Parameter,
+        displays: list[DisplayState],
+        together: bool,
+        expectations: Mapping[DisplayState, Expectation],
+        gives_way: GivesWay,
     ) -> Readings:
         settled: Readings = {}
         seen: dict[DisplayState, list[Raw]] = {display: [] for display in displays}
         for _ in range(_MAX_READINGS):
             if not (pending := [display for display in displays if display not in settled]):
                 break
-            heard: dict[DisplayState, Raw] = {}
-            for display, raw in self._ask(parameter, pending, together).items():
-                if isinstance(raw, LinkError) or self._driver.checked_replies:
+            heard: dict[DisplayState, tuple[Raw, Evidence]] = {}
+            for display, raw in self._ask(parameter, pending, together, gives_way).items():
+                if isinstance(raw, LinkError):
                     settled[display] = raw
                 else:
-                    heard[display] = raw
-            foreseen = {each for each, raw in heard.items() if raw in (each.raws.get(parameter.register), expected)}
-            doubtful = len(foreseen) < len(heard) or (heard and self._line.is_noisy)
-            if doubtful and not self._driver.named_replies and self._line.contradicted(listen=True):
-                self._line.lose_step()
+                    expectation = expectations.get(display) or Expectation()
+                    heard[display] = (
+                        raw,
+                        self._evidence(display.raws.get(parameter.register), raw, seen[display], expectation),
+                    )
+            contradiction = when(self._is_contradicted([found for _, found in heard.values()]), Evidence.CONTRADICTED)
+            verdicts = {
+                display: judge(Question.READING, found | contradiction) for display, (_, found) in heard.items()
+            }
+            if Verdict.RESYNCHRONISE in verdicts.values():
+                self._line.trust.fault()
                 continue
-            for display, raw in heard.items():
-                first_and_clean = not (parameter.register in display.raws or self._line.faults)
-                if raw in seen[display] or (not (seen[display] or twice) and (display in foreseen or first_and_clean)):
-                    settled[display] = raw
+            for display, (raw, _) in heard.items():
                 seen[display].append(raw)
+                if verdicts[display] is Verdict.ACCEPT:
+                    settled[display] = raw
         return {display: settled.get(display, Garbled("no two replies agree")) for display in displays}
 
-    def _ask(self, parameter: Parameter, displays: list[DisplayState], together: bool) -> Readings:
-        if together and self._driver.chained:
-            try:
-                answers = self._driver.read_all(parameter)
-            except LinkError as error:
-                return dict.fromkeys(displays, error)
-            return {display: answers[display.id] for display in displays}
-        return {display: self._ask_one(parameter, display) for display in displays}
+    def _evidence(self, known: Raw | None, raw: Raw, seen: list[Raw], expectation: Expectation) -> Evidence:
+        evidence = self._protocol | self._line.evidence | expectation.evidence
+        if known is None or raw == known:
+            evidence |= Evidence.FIRST if known is None else Evidence.KNOWN
+        if raw == expectation.raw:
+            evidence |= Evidence.EXPECTED
+        if seen:
+            evidence |= Evidence.REPEATED if raw in seen else Evidence.DIFFERS
+        return evidence
 
-    def _ask_one(self, parameter: Parameter, display: DisplayState) -> Raw | LinkError:
-        self._driver.impatient = self._state.delays_others(display)
-        try:
-            return self._driver.read(parameter, display.id)
-        except LinkError as error:
-            return error
-        finally:
-            self._driver.impatient = False
+    def _is_contradicted(self, replies: list[Evidence]) -> bool:
+        """Listening through the gap delays the result, so it is left out for a foreseen reply on a quiet line."""
+
+        def is_foreseen(evidence: Evidence) -> bool:
+            expected = Evidence.EXPECTED in evidence and judge(Question.READING, evidence) is Verdict.ACCEPT
+            return Evidence.NOISE not in evidence and (Evidence.KNOWN in evidence or expected)
+
+        if self._driver.named_replies or self._driver.checked_replies or all(map(is_foreseen, replies)):
+            return False
+        return self._line.contradicted(listen=True)
+
+    def _ask(self, parameter: Parameter, displays: list[DisplayState], together: bool, gives_way: GivesWay) -> Readings:
+        what = f"read {parameter.name}"
+        if together and self._driver.chained:
+            return self._access.all(displays, what, lambda: self._driver.read_all(parameter), gives_way)
+        return {
+            display: self._access.one(display, what, partial(self._driver.read, parameter, display.id), gives_way)
+            for display in displays
+        }

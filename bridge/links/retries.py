@@ -5,7 +5,9 @@ from typing import TypeVar
 
 from tenacity import Retrying, retry_if_result, stop_after_attempt
 
-from bridge.links.state import DisplayState, LinkState
+from bridge.clock import Clock
+from bridge.links.display import DisplayState
+from bridge.links.state import LinkState
 from bridge.model.parameter import Parameter
 from bridge.protocols.errors import LinkError, Refused, Unaddressable
 
@@ -13,8 +15,8 @@ T = TypeVar("T")
 
 
 class Retries:
-    def __init__(self, state: LinkState, attempts: int) -> None:
-        self._state = state
+    def __init__(self, state: LinkState, attempts: int, clock: Clock) -> None:
+        self._state, self._clock = state, clock
         self.count = 0
         # The line keeps the gap, so there is no wait to add.
         self._retrying = Retrying(
@@ -29,6 +31,8 @@ class Retries:
         attempt: Callable[[list[DisplayState]], dict[DisplayState, T | LinkError]],
         displays: list[DisplayState],
         parameter: Parameter,
+        *,
+        writing: bool = False,
     ) -> dict[DisplayState, T | LinkError]:
         answers: dict[DisplayState, T | LinkError] = {}
 
@@ -39,18 +43,24 @@ class Retries:
                 # A chain without IDs cannot retry for one monitor; the first failure says more than that.
                 if not (display in answers and isinstance(answer, Unaddressable)):
                     answers[display] = answer
-            displays = [display for display, answer in latest.items() if self._may_retry(display, parameter, answer)]
+            displays = [
+                display for display, answer in latest.items() if self._may_retry(display, parameter, answer, writing)
+            ]
             return bool(displays)
 
         self._retrying(once)
         return answers
 
-    def _may_retry(self, display: DisplayState, parameter: Parameter, answer: object) -> bool:
+    def _may_retry(self, display: DisplayState, parameter: Parameter, answer: object, writing: bool) -> bool:
         if not isinstance(answer, LinkError) or not answer.transient or (parameter.action and answer.uncertain):
             return False
+        if self._clock.now() < self._state.silent_until(display):
+            return False
         if isinstance(answer, Refused):
-            return display.can_answer(parameter) and not display.lacks(parameter)
-        return not self._state.delays_others(display)
+            return display.lifecycle.serves(parameter) and not display.reputation.lacks(parameter)
+        # A read that failed while the display starts is made again by whoever waits for it.
+        silence_is_usual = display.misses > 0 and (display.lifecycle.may_be_silent or self._state.is_waiting(display))
+        return not (self._state.delays_others(display) or (silence_is_usual and not writing))
 
     def _count(self, _seconds: float) -> None:
         self.count += 1

@@ -9,11 +9,16 @@ from concurrent.futures import Future
 from typing import Any, TypeVar
 
 from bridge.clock import Clock
+from bridge.links.access import Access
+from bridge.links.arming import Arming
+from bridge.links.display import Changes
+from bridge.links.getter import Getter
 from bridge.links.poller import Poller
+from bridge.links.procedure import Tools, Wake
 from bridge.links.queue import EXPIRY_S, TaskQueue
 from bridge.links.reader import Reader
 from bridge.links.retries import Retries
-from bridge.links.state import Changes, LinkState
+from bridge.links.state import LinkState
 from bridge.links.tasks import Task
 from bridge.links.writer import Writer
 from bridge.model.commands import BUG, ErrorCode
@@ -21,8 +26,9 @@ from bridge.model.site import Link
 from bridge.protocols import driver_for
 from bridge.protocols.driver import Driver
 from bridge.protocols.errors import Interrupted, LinkError, Refused, Stopped, Unreachable
-from bridge.protocols.line import Line
+from bridge.protocols.line import Line, Turn
 from bridge.transports import Transport
+from bridge.transports.wake import send_wake_packet
 
 log = logging.getLogger(__name__)
 
@@ -31,21 +37,35 @@ Report = Callable[[Changes, list[Task]], None]
 
 _JUST_CONFIRMED_S = 2
 _AFTER_BUG_S = 1
+_NEWS_S = 0.25
 _CLOSED = "the link was closed, to stop or to take a new config"
 
 
 class Scheduler:
     """`step` belongs to the link's thread. Any thread may `submit` and `call`."""
 
-    def __init__(self, link: Link, transport: Transport, clock: Clock, report: Report, *, polling: bool = True) -> None:
+    def __init__(
+        self,
+        link: Link,
+        transport: Transport,
+        clock: Clock,
+        report: Report,
+        *,
+        polling: bool = True,
+        wake: Wake = send_wake_packet,
+    ) -> None:
         self.link, self._clock, self._report, self._polling = link, clock, report, polling
         self.line = Line(link, transport, clock)
-        self.state = LinkState(link, clock)
-        self._driver = driver_for(link, self.line)
-        self._reader = Reader(self._driver, self.state)
-        self.retries = Retries(self.state, link.tuning.attempts)
-        self._poller = Poller(self._driver, self.state, self._reader, clock)
-        self._writer = Writer(self._driver, self.state, self._reader, self.retries, self._poller, clock)
+        self._driver = driver = driver_for(link, self.line)
+        self.state = state = LinkState(link, driver.probe, clock)
+        self.retries = Retries(state, link.tuning.attempts, clock)
+        access = Access(driver, self.line, state)
+        self._reader = Reader(access, state)
+        self._poller = Poller(driver, state, self._reader, clock)
+        self._arming = Arming(access, state)
+        self._getter = Getter(state, self._reader, self.retries, driver.probe)
+        tools = Tools(driver, state, self._reader, self.retries, self._poller, self._arming, clock, wake)
+        self._writer = Writer(access, tools)
         self.queue = TaskQueue()
         self._calls: deque[tuple[Callable[[Driver], Any], Future[Any]]] = deque()
         self._lock = threading.Lock()
@@ -90,7 +110,7 @@ class Scheduler:
             return -math.inf
         except Stopped:
             self._fail_running("unreachable", f"{_CLOSED}; the request may have arrived")
-            self.line.lose_step()
+            self.line.trust.fault()
             return math.inf
         except Exception as error:
             if repr(error) != self._last_bug:
@@ -98,11 +118,10 @@ class Scheduler:
             self._last_bug = repr(error)
             self._fail_running("unreachable", BUG)
             self.line.close()
-            self.line.lose_step()
+            self.line.trust.fault()
             return self._clock.now() + _AFTER_BUG_S
         finally:
-            self.line.interrupt = _never
-            self._hand_in()
+            self._report_step()
 
     def close(self, patience_s: float) -> None:
         """Answer all that still waits, do the driver's pending chore, and let go of the port."""
@@ -110,12 +129,12 @@ class Scheduler:
             self._closed = True
             self._running = list(self.queue)
         self._fail_running("unreachable", _CLOSED)
-        self._hand_in()
+        self._report_step()
         while self._calls:
             self._calls.popleft()[1].set_exception(Unreachable(_CLOSED, transient=False))
         self.line.stop_at = self._clock.now() + patience_s
         try:
-            if self._driver.chore_at() is not None and self._clock.now() >= self.state.paused_until:
+            if self._driver.chore_at() is not None:
                 self._driver.do_chore()
         except Stopped:
             log.warning(
@@ -123,75 +142,70 @@ class Scheduler:
             )
         finally:
             self.line.close()
+            self._driver.close()
 
     def _work(self, now: float) -> float:
-        paused_until = self.state.paused_until
         with self._lock:
-            overdue = self._claim(self.queue.overdue(now, paused_until))
-            sets = [] if overdue else self._claim(self._to_set(now))
+            overdue = self._claim(self.queue.overdue(now, self.state.silent_until))
+            sets = [] if overdue else self._claim_sets(now)
         if overdue:
             self._fail_running("expired", f"it waited {EXPIRY_S} s for the link, and was not sent")
         elif sets:
-            self._set(sets)
-        elif now < paused_until:
-            return min(paused_until, self._next_set_at())
-        elif not (self._get(in_bulk=False) or self._make_call() or self._get(in_bulk=True)):
-            return min(self._next_set_at(), self._in_background(now))
+            self._writer.advance(sets, self._may_broadcast)
+            self._give_up_on_the_absent(sets)
+        elif not (self._get(now, in_bulk=False) or self._make_call(now) or self._get(now, in_bulk=True)):
+            return min(self._next_set_at(), self._silence_ends_at(now), self._in_background(now), self._release(now))
         return now
 
-    def _to_set(self, now: float) -> list[Task]:
-        tasks = self.queue.next_sets(now, paused=now < self.state.paused_until)
-        if tasks and tasks[0].written:
-            return tasks if self._driver.chained else tasks[:1]
-        return tasks if len(tasks) > 1 and self._suits_all(tasks, now) else tasks[:1]
+    def _claim_sets(self, now: float) -> list[Task]:
+        tasks = self.queue.next_sets(now, self.state.silent_until)
+        if not (self._driver.chained or (len(tasks) > 1 and not tasks[0].sent and self._may_broadcast(tasks))):
+            tasks = tasks[:1]
+        for task in tasks:
+            if task.steps is None:
+                task.riders = self.queue.riders_of(task)
+            self._claim([task, *(rider for rider in task.riders if not rider.outcome)])
+        return tasks
 
-    def _suits_all(self, tasks: list[Task], now: float) -> bool:
+    def _may_broadcast(self, tasks: list[Task]) -> bool:
         """Whether every display of the link is to have this value, or has just confirmed it."""
         parameter, value, wanted = tasks[0].parameter, tasks[0].value, {task.display for task in tasks}
         return all(
-            not (parameter.action or parameter.is_part or parameter.by_input or self.queue.has_sets_for(display))
+            not (
+                parameter.action
+                or parameter.is_part
+                or parameter.codes_follow_input
+                or self.queue.has_sets_for(display)
+            )
             and display.values.get(parameter.name) == value
-            and now - display.confirmed_at.get(parameter.name, -math.inf) < _JUST_CONFIRMED_S
+            and self._clock.now() - display.confirmed_at.get(parameter.name, -math.inf) < _JUST_CONFIRMED_S
+            and self._clock.now() >= self.state.silent_until(display)
             for display in self.state.displays.values()
             if display not in wanted
         )
 
-    def _set(self, tasks: list[Task]) -> None:
-        if not tasks[0].written:
-            self._writer.write(tasks)
-        written = [task for task in tasks if task.written]
-        # The others of a ring are read back in the steps that follow.
-        if written := written if self._driver.chained else written[:1]:
-            self._writer.read_back(written)
-        self._give_up_on_the_absent(tasks)
-
-    def _get(self, *, in_bulk: bool) -> bool:
+    def _get(self, now: float, *, in_bulk: bool) -> bool:
         with self._lock:
-            tasks = self.queue.next_gets(in_bulk=in_bulk)
+            tasks = self.queue.next_gets(now, self.state.silent_until, in_bulk=in_bulk)
             tasks = self._claim([task for task in tasks if self._driver.chained or task.display is tasks[0].display])
+            summarised = self._claim(self._summarised_with(tasks[0])) if tasks else []
         if not tasks:
             return False
-        parameter = tasks[0].parameter
-        self.line.interrupt = self._someone_waits if in_bulk else self._a_set_waits
-        displays = list(dict.fromkeys(task.display for task in tasks))
-        # Decided before those in standby are left out: a chain without IDs can only be asked as a whole.
-        together = len(displays) > 1
-        displays = [display for display in displays if not in_bulk or display.can_answer(parameter)]
-        # A false reply that equals the known value would publish nothing in a poll, but here it would be the answer.
-        twice = self.line.is_noisy and not in_bulk
-        readings = self.retries.run(
-            lambda rest: self._reader.read(parameter, rest, together=together, twice=twice), displays, parameter
-        )
-        for task in tasks:
-            reading = readings.get(task.display)
-            if reading is None or (in_bulk and isinstance(reading, Refused)):
-                task.succeed(None)
-            elif isinstance(reading, LinkError):
-                task.fail(reading.code, str(reading))
-            else:
-                task.succeed(task.display.values.get(task.parameter.name))
-        self._give_up_on_the_absent(tasks)
+        gives_way = self._someone_waits if in_bulk else self._a_set_waits
+        if summarised and self._getter.get_by_summary(tasks + summarised, gives_way):
+            tasks = [task for task in tasks if not task.outcome]
+        if tasks and self._clock.now() >= self.state.silent_until(tasks[0].display):
+            self._getter.get(tasks, gives_way)
+            self._give_up_on_the_absent(tasks)
         return True
+
+    def _summarised_with(self, task: Task) -> list[Task]:
+        """The gets of other registers that one summary would answer together with this."""
+        if not self._reader.has_summary(task.parameter, task.display):
+            return []
+        summaries, own = self.link.profile.summaries, task.parameter.register
+        others = [key for key, each in summaries.items() if key != own and each.register == summaries[own].register]
+        return self.queue.gets_like(task, others)
 
     def _give_up_on_the_absent(self, tasks: list[Task]) -> None:
         """The rest of a command does not wait out a timeout for each parameter of a monitor that is away."""
@@ -201,7 +215,9 @@ class Scheduler:
             with self._lock:
                 if not self.queue.companions(task):
                     continue
-            if task.display.online is not False:
+            if self._clock.now() < self.state.silent_until(task.display):
+                continue
+            if not task.display.is_away:
                 found = self._reader.read(self._driver.probe, [task.display], together=True)[task.display]
                 if not isinstance(found, LinkError) or isinstance(found, Refused):
                     continue
@@ -209,12 +225,13 @@ class Scheduler:
                 for other in self._claim(self.queue.companions(task)):
                     other.fail(task.outcome.error, f"not tried, after {task.parameter.name}: {task.outcome.message}")
 
-    def _make_call(self) -> bool:
-        if not self._calls:
+    def _make_call(self, now: float) -> bool:
+        if not self._calls or now < self.state.all_silent_until:
             return False
         step, future = self._calls.popleft()
         try:
-            future.set_result(step(self._driver))
+            with self.line.during(Turn("a job")):
+                future.set_result(step(self._driver))
         except Stopped:
             future.set_exception(Unreachable(_CLOSED, transient=False, uncertain=True))
             raise
@@ -223,25 +240,50 @@ class Scheduler:
         return True
 
     def _in_background(self, now: float) -> float:
-        self.line.interrupt = self._someone_waits
+        """The driver's housekeeping, and in the service also arming and polls. Gives the time of the next."""
         chore_at = self._driver.chore_at()
-        if chore_at is not None and chore_at <= now:
-            self._driver.do_chore()
+        chore_at = math.inf if chore_at is None else max(chore_at, self.state.all_silent_until)
+        if chore_at <= now:
+            with self.line.during(Turn("housekeeping", self._someone_waits)):
+                self._driver.do_chore()
             return now
-        poll_at = self._poller.step() if self._polling else math.inf
-        return poll_at if chore_at is None else min(poll_at, chore_at)
+        if not self._polling:
+            return chore_at
+        if (arm_at := self._arming.step(now, self._someone_waits)) <= now:
+            return now
+        news_at = math.inf
+        if type(self._driver).news is not Driver.news:
+            news_at = now + _NEWS_S
+            for display in self.state.displays.values() if self._driver.news() else ():
+                self._poller.on_news(display)
+        return min(chore_at, arm_at, news_at, self._poller.step(self._someone_waits))
+
+    def _release(self, now: float) -> float:
+        """Close a connection that has been idle for `release_after_s`. Gives the time at which that is due."""
+        if not (self.link.tuning.release_after_s and self.line.connected):
+            return math.inf
+        if (due_at := self.line.active_at + self.link.tuning.release_after_s) > now:
+            return due_at
+        self.line.close()
+        return math.inf
+
+    def _silence_ends_at(self, now: float) -> float:
+        if now >= self.state.all_silent_until:
+            return math.inf
+        return min(at for display in self.state.displays.values() if (at := self.state.silent_until(display)) > now)
 
     def _next_set_at(self) -> float:
         with self._lock:
-            return self.queue.next_set_at(self.state.paused_until)
+            return self.queue.next_set_at(self.state.silent_until)
 
     def _a_set_waits(self) -> bool:
         return self._next_set_at() <= self._clock.now()
 
     def _someone_waits(self) -> bool:
+        now = self._clock.now()
         with self._lock:
-            gets = self.queue.next_gets(in_bulk=False)
-        return bool(gets or self._calls) or self._a_set_waits()
+            gets = self.queue.next_gets(now, self.state.silent_until, in_bulk=False)
+        return bool(gets or (self._calls and now >= self.state.all_silent_until)) or self._a_set_waits()
 
     def _claim(self, tasks: list[Task]) -> list[Task]:
         self._running += [task for task in tasks if not task.running]
@@ -254,7 +296,7 @@ class Scheduler:
             if not task.outcome:
                 task.fail(error, message)
 
-    def _hand_in(self) -> None:
+    def _report_step(self) -> None:
         """Report the states of this step together, and then the outcomes."""
         finished, now = [], self._clock.now()
         with self._lock:
@@ -269,10 +311,7 @@ class Scheduler:
         for task in finished:
             if task.outcome and not task.outcome.superseded:
                 self.state.ask_to_publish(task.display, task.parameter)
+        self._poller.take_cues()
         changes = self.state.take_changes()
-        if finished or changes.values or changes.online:
+        if finished or changes:
             self._report(changes, finished)
-
-
-def _never() -> bool:
-    return False

@@ -1,10 +1,11 @@
 """The published state of every target: each display's own, and what a chain or group has in common."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from bridge.links.display import Changes
 from bridge.links.listener import Listener
-from bridge.links.state import Changes
-from bridge.model.parameter import ON, POWER, Value
+from bridge.model.parameter import ON, POWER, Parameter, Value
 from bridge.model.site import Site, Target
 
 
@@ -13,14 +14,16 @@ class StateStore:
         self.targets: dict[str, Target] = {}
         """The site's targets, with the options and ranges that their displays have reported."""
         self.values: dict[str, dict[str, Value | None]] = {}
-        """By target and parameter; what is missing is not known."""
+        """By target and parameter; a key is missing until the monitor has been asked, and None if it proved unknown."""
         self.online: dict[str, bool] = {}
+        self._reported: dict[str, dict[str, Parameter]] = {}
         self._sets: dict[str, list[Target]] = {}
         """The chains and groups that each display is in."""
 
     def configure(self, site: Site, kept: set[str]) -> None:
         """Start anew, but for the displays in `kept`."""
-        self.targets = dict(site.targets)
+        self._reported = {name: own for name, own in self._reported.items() if name in kept}
+        self.targets = {name: self._with_reported(target) for name, target in site.targets.items()}
         self.values = {name: self.values[name] if name in kept else {} for name in site.targets}
         self.online = {name: name in kept and self.online[name] for name in site.targets}
         self._sets = {name: [] for name in site.targets}
@@ -30,9 +33,12 @@ class StateStore:
                     self._sets[display.name].append(target)
                 self.online[target.name] = any(self._members_online(target))
                 if self.online[target.name]:
-                    self.values[target.name] = {name: self._common(target, name) for name in target.parameters}
+                    asked = (name for name in target.parameters if self._is_settled(target, name))
+                    self.values[target.name] = {name: self._common(target, name) for name in asked}
 
     def apply(self, changes: Changes, listener: Listener) -> None:
+        if changes.reported:
+            self._take_reported(changes.reported, listener)
         changed = dict.fromkeys((*changes.values, *sorted(changes.asked)))
         # Each chain and group is worked out once, after all its members, so that it never shows a step between.
         shared: dict[tuple[str, str], tuple[Target, bool]] = {}
@@ -52,14 +58,34 @@ class StateStore:
         for target in regrouped.values():
             shared = {(target.name, name): (target, False) for name in target.parameters} | shared
         for (_, name), (target, asked) in shared.items():
-            self._set_value(target.name, name, self._common(target, name), asked, listener)
+            if asked or name in self.values[target.name] or self._is_settled(target, name):
+                self._set_value(target.name, name, self._common(target, name), asked, listener)
         for target in regrouped.values():
             self._set_online(target.name, any(self._members_online(target)), listener)
 
-    def _common(self, target: Target, name: str) -> Value | None:
+    def _take_reported(self, reported: dict[str, dict[str, Parameter]], listener: Listener) -> None:
+        known = {name: own for name, own in reported.items() if name in self.targets}
+        self._reported |= known
+        for name in dict.fromkeys([*known, *(target.name for display in known for target in self._sets[display])]):
+            self.targets[name] = self._with_reported(self.targets[name])
+            listener.on_parameters(name)
+
+    def _with_reported(self, target: Target) -> Target:
+        names = (display.name for _, display in target.members) if self._reported else ()
+        reported = {name: self._reported[name] for name in names if name in self._reported}
+        return replace(target, reported=reported) if reported else target
+
+    def _deciding(self, target: Target) -> list[str]:
         """Members that are away have no say, unless all are."""
-        members = list(self._members_online(target)) or [display.name for _, display in target.members]
-        values = {self.values[member].get(name) for member in members}
+        return list(self._members_online(target)) or [display.name for _, display in target.members]
+
+    def _is_settled(self, target: Target, name: str) -> bool:
+        """Whether enough members have been asked to say what the target's value is."""
+        asked = all(name in self.values[member] for member in self._deciding(target))
+        return asked or (name == POWER and self._common(target, name) is not None)
+
+    def _common(self, target: Target, name: str) -> Value | None:
+        values = {self.values[member].get(name) for member in self._deciding(target)}
         if name == POWER and ON in values:
             return ON
         return values.pop() if len(values) == 1 else None
@@ -68,7 +94,7 @@ class StateStore:
         return (display.name for _, display in target.members if self.online[display.name])
 
     def _set_value(self, target: str, name: str, value: Value | None, asked: bool, listener: Listener) -> None:
-        if asked or self.values[target].get(name) != value:
+        if asked or name not in self.values[target] or self.values[target][name] != value:
             self.values[target][name] = value
             listener.on_value(target, name, value)
 

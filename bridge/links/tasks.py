@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from bridge.links.state import DisplayState
+from bridge.links.display import DisplayState
+from bridge.links.plan import Relative
+from bridge.links.steps import Request, Steps
 from bridge.model.commands import Command, ErrorCode, Outcome, Result
-from bridge.model.parameter import Parameter, Raw, Value
+from bridge.model.parameter import Parameter, Value
 
 
 @dataclass(eq=False)
@@ -17,6 +19,8 @@ class Ticket:
     done: Callable[[Result], None]
     outcomes: list[Outcome | None] = field(default_factory=list)
     missing: int = 0
+    toggles: dict[str, dict["Task", bool | None]] = field(default_factory=dict)
+    """For each parameter that is toggled, whether it is on at each display; None until that has been read."""
 
     def reserve(self) -> int:
         self.outcomes.append(None)
@@ -31,6 +35,13 @@ class Ticket:
             return None
         return Result(self.command.target, tuple(filter(None, self.outcomes)), self.command.transaction)
 
+    def any_is_on(self, parameter: str) -> bool | None:
+        """None while a display has still to be read. The threads of several links ask, and get the same answer."""
+        readings = list(self.toggles[parameter].items())
+        if any(is_on for _, is_on in readings):
+            return True
+        return None if any(is_on is None and not task.outcome for task, is_on in readings) else False
+
 
 @dataclass(eq=False, slots=True)
 class Task:
@@ -38,15 +49,20 @@ class Task:
     place: int
     display: DisplayState
     parameter: Parameter
-    value: Value | None = None
+    value: Value | Relative | None = None
     """What to set; None for a get."""
 
     order: int = 0
     running: bool = False
+    steps: Steps | None = None
+    """A set's procedure, once it has begun."""
+    request: Request | None = None
+    """What the procedure asks for next."""
     not_before: float = -math.inf
-    writes: int = 0
-    written: "Written | None" = None
-    """Set while the write waits to be read back."""
+    sent: bool = False
+    """Something has gone to the monitor, so it is too late for the set to expire."""
+    riders: "list[Task]" = field(default_factory=list)
+    """Sets of other fields of the same record, which this task's write carries."""
     outcome: Outcome | None = None
 
     @property
@@ -54,21 +70,11 @@ class Task:
         """Part of a get of everything, which gives way to other commands and expects some refusals."""
         return not self.ticket.command.values
 
-    def succeed(self, value: Value | None) -> None:
-        self.outcome = Outcome(self.display.name, self.parameter.name, value)
+    def succeed(self, value: Value | None, warning: str = "") -> None:
+        self.outcome = Outcome(self.display.name, self.parameter.name, value, warning=warning)
 
     def fail(self, error: ErrorCode, message: str) -> None:
         self.outcome = Outcome(self.display.name, self.parameter.name, error=error, message=message)
 
     def supersede(self) -> None:
         self.outcome = Outcome(self.display.name, self.parameter.name, superseded=True)
-
-
-@dataclass
-class Written:
-    raw: Raw
-    at: float
-    acknowledged: bool
-    broadcast: bool
-    disproved: bool = False
-    """A read has shown another value, now or after an earlier set, so the acknowledgement does not count."""

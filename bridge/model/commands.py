@@ -28,12 +28,16 @@ class Outcome:
     error: ErrorCode | None = None
     message: str = ""
     superseded: bool = False
+    warning: str = ""
+    """It worked, but something is amiss that the user should know of."""
 
     def as_json(self) -> dict[str, Any]:
         where = {"display": self.display, "parameter": self.parameter}
         if self.error:
             return where | {"error": self.error, "message": self.message}
-        return {**where, "superseded": True} if self.superseded else {**where, "value": self.value}
+        if self.superseded:
+            return {**where, "superseded": True}
+        return {**where, "value": self.value} | ({"warning": self.warning} if self.warning else {})
 
 
 @dataclass(frozen=True)

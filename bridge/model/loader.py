@@ -1,17 +1,22 @@
 """Loading a profile, shipped or the user's own, with all that it extends."""
 
+import logging
 from collections.abc import Iterator
 from functools import cache
+from importlib import resources
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from bridge.lazy import plugins
 from bridge.model.errors import FileMistakes, UserError, quote, suggest
 from bridge.model.files import read_toml
 from bridge.model.parameter import Codes, Frozen, Parameter, fold
-from bridge.model.profile import Addressing, Profile, Tuning
+from bridge.model.profile import Addressing, Profile, Timing, Tuning
 from bridge.model.validation import explain
+
+log = logging.getLogger(__name__)
 
 _SHIPPED = Path(__file__).parent.parent / "profiles"
 
@@ -27,6 +32,7 @@ class _File(Frozen):
     protocol: str | None = None
     dialect: Entry = {}
     link: Entry = {}
+    timing: Entry = {}
     addressing: Entry = {}
     defaults: Entry = {}
     options: dict[str, dict[str, Codes]] = {}
@@ -44,14 +50,40 @@ class _Edits(Frozen):
 
 
 def shipped_profiles() -> list[str]:
-    return sorted(path.stem for path in _SHIPPED.glob("*.toml"))
+    return sorted(_added_by_packages() | _own())
+
+
+def is_shipped(reference: str) -> bool:
+    """Other packages are searched only for a name that is not ours, since that is slow."""
+    return reference in _own() or (not _is_path(reference) and reference in _added_by_packages())
+
+
+def _is_path(reference: str) -> bool:
+    return "/" in reference or reference.lower().endswith(".toml")
+
+
+@cache
+def _own() -> dict[str, Path]:
+    return {path.stem: path for path in _SHIPPED.glob("*.toml")}
+
+
+@cache
+def _added_by_packages() -> dict[str, Path]:
+    """The profiles in the packages that are registered as `monitor2mqtt.profiles` entry points."""
+    found: dict[str, Path] = {}
+    for name, package in plugins("monitor2mqtt.profiles").items():
+        try:
+            found |= {path.stem: path for path in Path(str(resources.files(package))).glob("*.toml")}
+        except Exception as error:
+            log.warning("the profiles of the package %s cannot be loaded: %s", name, error)
+    return found
 
 
 def load_profile(reference: str, folder: Path = Path(), _children: tuple[Path, ...] = ()) -> Profile:
     """A shipped profile by its name, or a user's by its path, which may be relative to `folder`."""
-    if reference in shipped_profiles():
+    if is_shipped(reference):
         return _load_shipped(reference)
-    if "/" not in reference and not reference.lower().endswith(".toml"):
+    if not _is_path(reference):
         raise UserError(f"unknown profile {quote(reference)}; {suggest(reference, shipped_profiles())}")
     try:
         path = folder / Path(reference).expanduser()
@@ -65,7 +97,7 @@ def load_profile(reference: str, folder: Path = Path(), _children: tuple[Path, .
 
 @cache
 def _load_shipped(name: str) -> Profile:
-    return _Loader(_SHIPPED / f"{name}.toml", shipped=True, children=()).load()
+    return _Loader(_own().get(name) or _added_by_packages()[name], shipped=True, children=()).load()
 
 
 class _Loader:
@@ -84,12 +116,13 @@ class _Loader:
         file, base = self._file, self._base
         tuning = self._validate(Tuning, base.tuning.model_dump() | file.link, "link: ")
         addressing = self._validate(Addressing, base.addressing.model_dump() | file.addressing, "addressing: ")
+        timing = self._validate(Timing, base.timing.model_dump() | file.timing, "timing: ")
         parameters = self._parameters()
         if not (file.protocol or base.protocol):
             self._mistakes.append("needs `extends`, or else `protocol`")
         elif not self._mistakes and not any(each.readable and not each.dangerous for each in parameters.values()):
             self._mistakes.append("needs a readable parameter, to tell whether the monitor is there")
-        if self._mistakes or tuning is None or addressing is None:
+        if self._mistakes or tuning is None or addressing is None or timing is None:
             raise FileMistakes(self._path, self._mistakes)
         return Profile(
             name=self._path.stem,
@@ -102,6 +135,7 @@ class _Loader:
             tuning=tuning,
             addressing=addressing,
             parameters=parameters,
+            timing=timing,
         )
 
     def _load_base(self, children: tuple[Path, ...]) -> Profile:
@@ -162,6 +196,8 @@ class _Loader:
                 start["options"] = "switch"
         elif inherited:
             start = inherited.model_dump()
+            if not self._shipped:
+                _give_way_to_user(start, entry)
         elif name in self._base.parameters:
             self._mistakes.append(f"{where}it is changed here, but `drop` or `keep` leaves it out")
             return None
@@ -190,6 +226,7 @@ class _Loader:
         hidden = {fold(option) for option in edits.hide}
         names = {fold(old): new for old, new in edits.rename.items()}
         entry = parameter.model_dump()
+        entry["renamed"] |= names | dict.fromkeys(hidden, "")
         for holder in (entry, *entry["by_input"]):
             shown = [(old, codes) for old, codes in holder["options"].items() if fold(old) not in hidden]
             holder["options"] = {names.get(fold(old), old): codes for old, codes in shown}
@@ -202,22 +239,53 @@ class _Loader:
         dangerous, codes = parameter.dangerous, set(parameter.dangerous_codes)
         for known in _dangerous_commands(self._file.protocol or self._base.protocol):
             # What cannot be read is not safe to poll either: the request may be all that it takes.
-            if _command(known) == _command(parameter) and (parameter.writable or not known.readable):
+            writes = parameter.writable and _command(parameter.write_code, parameter) == _command(
+                known.write_code, known
+            )
+            polls = not known.readable and _command(parameter.code, parameter) == _command(known.write_code, known)
+            if (writes and _overlap(parameter, known)) or polls:
                 codes.update(known.dangerous_codes)
                 dangerous |= known.dangerous
         if codes and parameter.kind != "select":
-            dangerous |= parameter.kind != "button" or parameter.press in codes
+            written = [listed[0] for listed in parameter.options.values()] if parameter.options else [parameter.press]
+            dangerous |= parameter.kind not in ("button", "switch") or not codes.isdisjoint(written)
             codes = set()
         return parameter.model_copy(update={"dangerous": dangerous, "dangerous_codes": tuple(sorted(codes))})
+
+
+def _give_way_to_user(inherited: Entry, entry: Entry) -> None:
+    """A range, options or a code that the user gives hold as given, whatever the shipped entry adds to them."""
+    if "min" in entry or "max" in entry:
+        inherited["by_input"] = [variant for variant in inherited["by_input"] if variant["options"]]
+        inherited |= {"reported": False, "max_from": None}
+    if "options" in entry:
+        inherited["reported"] = False
+    if "code" in entry:
+        inherited["summary"] = None
 
 
 @cache
 def _dangerous_commands(protocol: str) -> list[Parameter]:
     relatives = (profile for profile in map(_load_shipped, shipped_profiles()) if profile.protocol == protocol)
-    parameters = (parameter for profile in relatives for parameter in profile.parameters.values())
-    return [parameter for parameter in parameters if parameter.dangerous or parameter.dangerous_codes]
+    parameters = [parameter for profile in relatives for parameter in profile.parameters.values()]
+    harmless = {_command(each.write_code, each) for each in parameters if each.writable and not each.dangerous}
+    # Where a restart is one value of the power command, for instance, only that value is dangerous.
+    return [
+        each.model_copy(update={"dangerous": False, "dangerous_codes": (each.press,), "readable": True})
+        if each.kind == "button" and _command(each.write_code, each) in harmless
+        else each
+        for each in parameters
+        if each.dangerous or each.dangerous_codes
+    ]
 
 
-def _command(parameter: Parameter) -> tuple[str, bool]:
+def _overlap(one: Parameter, other: Parameter) -> bool:
+    """Two fields of one record are separate settings, as each is written with the other left as it was."""
+    if not (one.field and other.field) or one.template:
+        return True
+    return one.field[0] < other.field[1] and other.field[0] < one.field[1]
+
+
+def _command(code: str, parameter: Parameter) -> tuple[str, bool]:
     """What a parameter sends, however its code is spelled. Keys are numbered apart from parameters."""
-    return fold(parameter.code).removeprefix("0x").lstrip("0"), bool(parameter.wire.get("key"))
+    return fold(code).removeprefix("0x").lstrip("0"), bool(parameter.wire.get("key"))

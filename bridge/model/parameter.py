@@ -11,8 +11,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 Kind = Literal["switch", "number", "select", "text", "button", "sensor", "binary_sensor"]
 Value = str | int | float
 """What a person would say: `ON`, `SDI 1`, 59.94."""
-Raw = int | str
-"""What a driver sends or has read: a wire code, or text."""
+Raw = int | str | bytes
+"""What a driver sends or has read: a wire code, text, or a whole record."""
 
 ON, OFF, PRESS = "ON", "OFF", "PRESS"
 POWER, INPUT = "power", "input"
@@ -34,6 +34,13 @@ def _listed(value: object) -> object:
 Codes = Annotated[tuple[int, ...], BeforeValidator(_listed), Field(min_length=1)]
 """The wire codes of one option. The first is written; the others are only read."""
 Number = Annotated[int | float, Field(allow_inf_nan=False, ge=-1e15, le=1e15)]
+Span = tuple[Annotated[int, Field(ge=0)], Annotated[int, Field(le=1024)]]
+"""The first, and one past the last, counted from 0."""
+Wait = Annotated[float, Field(ge=0, le=600)]
+
+
+def is_option_name(name: str) -> bool:
+    return fold(name) not in _RESERVED_OPTIONS and name.isprintable() and len(name) <= 255
 
 
 def fold(option: str) -> str:
@@ -46,10 +53,28 @@ class Frozen(BaseModel):
 
 
 class InputOptions(Frozen):
-    """Other codes for a parameter's options, in force while one of these inputs is selected."""
+    """Other codes for the options, or a narrower range, in force while one of these inputs is selected."""
 
-    inputs: Codes
-    options: dict[str, Codes]
+    inputs: Annotated[tuple[int, ...], BeforeValidator(_listed)] = ()
+    """Empty for all inputs that no earlier entry lists."""
+    options: dict[str, Codes] = {}
+    min: Number | None = None
+    max: Number | None = None
+
+
+class Summary(Frozen):
+    """A read-only record that carries a parameter's code beside those of others."""
+
+    code: str
+    wire: dict[str, Any] = {}
+    field: Span
+
+
+class MaxFrom(Frozen):
+    """The top of a range is another parameter's value plus `offset`."""
+
+    parameter: str
+    offset: Number = 0
 
 
 class Parameter(Frozen):
@@ -59,7 +84,9 @@ class Parameter(Frozen):
     kind: Kind
     label: str
     code: str
+    set_code: str | None = None
     wire: dict[str, Any] = {}
+    summary: Summary | None = None
     note: str = ""
 
     category: Literal["control", "config", "diagnostic"] = "config"
@@ -67,6 +94,7 @@ class Parameter(Frozen):
     standby: bool = False
     dangerous: bool = False
     dangerous_codes: tuple[int, ...] = ()
+    calibration: bool = False
 
     readable: bool
     writable: bool
@@ -75,10 +103,17 @@ class Parameter(Frozen):
     read_back: bool = False
     per_input: bool = False
     refresh: bool = False
+    pause_after_s: Wait = 0
+    takes_effect_s: Wait | None = None
+    states: dict[Literal["starting", "stopping", "no signal"], Codes] = {}
 
     min: Number | None = None
     max: Number | None = None
     range_known: bool = True
+    reported: bool = False
+    renamed: dict[str, str] = {}
+    """Set by `rename` and `hide` (to ""), so that they also hold for the names that a display reports."""
+    max_from: MaxFrom | None = None
     step: Annotated[Number, Field(ge=0.001)] = 1
     scale: Number = 1
     offset: Number = 0
@@ -93,6 +128,10 @@ class Parameter(Frozen):
     bit: Annotated[int, Field(ge=0, le=31)] | None = None
     digits: tuple[int, int] | None = None
     index: Annotated[int, Field(ge=0)] | None = None
+    field: Span | None = None
+    bits: Span | None = None
+    signed: bool = False
+    template: Annotated[str, Field(pattern=r"^[0-9A-Fa-f]{2}( [0-9A-Fa-f]{2})*$")] | None = None
 
     primary: bool = False
     icon: str | None = None
@@ -124,7 +163,7 @@ class Parameter(Frozen):
         if mistakes := list(self._mistakes()):
             raise ValueError("; ".join(mistakes))
         if self._overflows_part():
-            raise ValueError("its values do not fit its bit or digits")
+            raise ValueError(f"its values do not fit its {'field' if self.field else 'bit or digits'}")
         return self
 
     def _mistakes(self) -> Iterable[str]:
@@ -160,7 +199,10 @@ class Parameter(Frozen):
             yield "a button's format is time or datetime"
         if sum(part is not None for part in (self.bit, self.digits, self.index)) > 1:
             yield "bit, digits and index exclude one another"
-        if self.is_part and not self.readable:
+        yield from self._record_mistakes()
+        if self.max_from and self.kind != "number":
+            yield f"max_from is for a number, not a {self.kind}"
+        if self.is_part and not (self.readable or self.template):
             yield "a part of a larger value must be readable, so that the rest can be kept"
         if self.index is not None and self.writable:
             yield "an item of a list is read-only"
@@ -169,15 +211,40 @@ class Parameter(Frozen):
         for options in self._option_tables:
             yield from self._option_mistakes(options)
 
+    def _record_mistakes(self) -> Iterable[str]:
+        spans = {"field": self.field, "bits": self.bits, "summary.field": self.summary and self.summary.field}
+        for key, span in spans.items():
+            if span and span[0] >= span[1]:
+                yield f"{key} is [first, one past the last], counted from 0"
+        if self.summary and (self.shape != "number" or not self.readable):
+            yield "summary is for a readable number, switch or choice that is no field of a record"
+        if not self.field:
+            if self.bits or self.signed or self.template:
+                yield "bits, signed and template need field"
+            return
+        width = self.field[1] - self.field[0]
+        if any(part is not None for part in (self.bit, self.digits, self.index)):
+            yield "field excludes bit, digits and index; for a flag in a field, use bits"
+        if self.bits and (self.bits[1] > 8 * width or self.signed):
+            yield "bits must lie within the field, and cannot be signed"
+        if self.format == "datetime" or (self.format == "time" and width not in (2, 3)):
+            yield "a time in a field has 2 bytes (hour, minute) or 3 (hour, minute, AM), and no date"
+        if self.template and len(bytes.fromhex(self.template)) < self.field[self.format != "text"]:
+            yield "the template is shorter than the field"
+
     def _overflows_part(self) -> bool:
         """Whether writing this bit or field could spill into its neighbours."""
         if not (self.writable and self.is_part):
             return False
         width = self.digits[1] - self.digits[0] if self.digits else 0
         if self.format:
-            return width != _TIME_DIGITS.get(self.format)
+            return not self.field and width != _TIME_DIGITS.get(self.format)
         written = [listed[0] for options in self._option_tables for listed in options.values()]
         written += [round((end - self.offset) / self.scale) for end in (self.min, self.max) if end is not None]
+        if self.field:
+            size = self.bits[1] - self.bits[0] if self.bits else 8 * (self.field[1] - self.field[0])
+            lowest = -(1 << size - 1) if self.signed else 0
+            return any(not lowest <= code < lowest + (1 << size) for code in [*written, self.press])
         return any(code < 0 or (len(str(code)) > width if self.digits else code > 1) for code in written)
 
     @property
@@ -191,7 +258,7 @@ class Parameter(Frozen):
         if len({fold(option) for option in options}) < len(options):
             yield "two options differ only in case, spaces, _ or -"
         for option in options:
-            if fold(option) in _RESERVED_OPTIONS or not option.isprintable() or len(option) > 255:
+            if not is_option_name(option):
                 yield f"an option cannot be called {option!r}"
             elif option != option.strip():
                 yield f"option {option!r} begins or ends with a space"
@@ -204,12 +271,22 @@ class Parameter(Frozen):
         return f"{self.code} {sorted(self.wire.items())}"
 
     @property
-    def is_part(self) -> bool:
-        return self.bit is not None or self.digits is not None or self.index is not None
+    def write_code(self) -> str:
+        return self.set_code or self.code
 
     @property
-    def shape(self) -> Literal["number", "text", "digits", "list"]:
-        """What the register holds. A driver gives an int for a number, and a str for the others."""
+    def is_part(self) -> bool:
+        return self.bit is not None or self.digits is not None or self.index is not None or self.field is not None
+
+    @property
+    def codes_follow_input(self) -> bool:
+        return any(variant.options for variant in self.by_input)
+
+    @property
+    def shape(self) -> Literal["number", "text", "digits", "list", "record"]:
+        """What the register holds. A driver gives an int for a number, bytes for a record, and a str for the rest."""
+        if self.field is not None:
+            return "record"
         if self.index is not None:
             return "list"
         if self.digits is not None or self.format in ("time", "datetime"):
@@ -217,7 +294,8 @@ class Parameter(Frozen):
         return "text" if self.format == "text" else "number"
 
     def options_on(self, input_code: Raw | None) -> dict[str, tuple[int, ...]]:
-        return next((variant.options for variant in self.by_input if input_code in variant.inputs), self.options)
+        variants = (each for each in self.by_input if not each.inputs or input_code in each.inputs)
+        return next((each.options for each in variants), self.options) if self.codes_follow_input else self.options
 
     def without_codes(self, codes: Iterable[int]) -> "Parameter":
         """This parameter less the options that would write one of these codes."""
@@ -227,7 +305,7 @@ class Parameter(Frozen):
         def kept(options: dict[str, tuple[int, ...]]) -> dict[str, tuple[int, ...]]:
             return {option: listed for option, listed in options.items() if option not in gone}
 
-        by_input = tuple(InputOptions(inputs=each.inputs, options=kept(each.options)) for each in self.by_input)
+        by_input = tuple(each.model_copy(update={"options": kept(each.options)}) for each in self.by_input)
         return self.model_copy(update={"options": kept(self.options), "by_input": by_input, "dangerous_codes": ()})
 
     def describe(self) -> dict[str, Any]:

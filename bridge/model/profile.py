@@ -1,6 +1,6 @@
 """A profile: a monitor family's protocol, line settings and parameters."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -8,7 +8,9 @@ from pydantic import Field, model_validator
 
 from bridge.model.errors import InvalidValue, quote, suggest
 from bridge.model.parameter import Frozen, Parameter
+from bridge.model.status import STATUS
 
+MAX_ID = 1000
 Seconds = Annotated[float, Field(ge=0, le=7 * 86400)]
 
 
@@ -26,20 +28,38 @@ class Tuning(Frozen):
     warm_up_s: Seconds = 20
     pause_after_on_s: Seconds = 0
     pause_after_off_s: Seconds = 0
+    release_after_s: Seconds = 0
+
+
+class Timing(Frozen):
+    """How the monitors behave around standby. The durations that a link may override are in `Tuning`."""
+
+    silent_in_standby: bool = False
+    """They may answer nothing in standby, so silence there does not show that they have gone."""
+    standby_advice: Annotated[str, Field(max_length=500)] = ""
+    """Which setting to change if a monitor cannot be reached in standby."""
+    sleeps_without_signal: bool = False
+    """With no signal they answer only what they answer in standby."""
+    wake_s: Seconds = 60
+    """How long the port may take to open after a Wake-on-LAN packet."""
 
 
 class Addressing(Frozen):
     """How the monitors of a link are reached."""
 
     tcp_port: Annotated[int, Field(ge=1, le=65535)] | None = None
-    max_displays: Annotated[int, Field(ge=1, le=255)] = 1
+    max_displays: Annotated[int, Field(ge=1, le=MAX_ID)] = 1
     ids: tuple[int, int] | None = None
     default_id: int | None = None
+    broadcast_id: Annotated[int, Field(ge=0)] | None = None
+    """The ID that every monitor on the cable obeys and none answers."""
+    independent: bool = False
+    """The silence that one monitor needs does not hold up requests to the others."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.ids and not 0 <= self.ids[0] <= self.ids[1] <= 255:
-            raise ValueError("ids is [lowest, highest], within 0 to 255")
+        if self.ids and not 0 <= self.ids[0] <= self.ids[1] <= MAX_ID:
+            raise ValueError(f"ids is [lowest, highest], within 0 to {MAX_ID}")
         if self.default_id is not None and not (self.ids and self.ids[0] <= self.default_id <= self.ids[1]):
             raise ValueError("default_id must be within ids")
         return self
@@ -61,6 +81,7 @@ class Profile:
     parameters: dict[str, Parameter]
     withheld: frozenset[str] = frozenset()
     """The dangerous parameters that `harmless` left out."""
+    timing: Timing = field(default_factory=Timing)
 
     @cached_property
     def harmless(self) -> "Profile":
@@ -81,6 +102,22 @@ class Profile:
             if parameter.readable:
                 grouped[parameter.register] = (*grouped.get(parameter.register, ()), parameter)
         return grouped
+
+    @property
+    def has_status_sensor(self) -> bool:
+        """A user's profile may have a parameter of that name, which then keeps it."""
+        return STATUS.name not in self.parameters and STATUS.name not in self.withheld
+
+    @cached_property
+    def summaries(self) -> dict[str, Parameter]:
+        """For each register that a summary carries too: a stand-in parameter, by which a driver reads that summary."""
+        entry = {"name": "summary", "kind": "sensor", "field": (0, 1)}
+        return {
+            register: Parameter.model_validate(entry | {"code": each.summary.code, "wire": each.summary.wire})
+            for register, group in self.registers.items()
+            for each in group
+            if each.summary
+        }
 
     def parameter(self, name: str) -> Parameter:
         if name in self.withheld:

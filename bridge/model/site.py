@@ -1,12 +1,16 @@
 """What the bridge serves: links, their displays, and groups."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 from bridge.model.errors import UserError, quote, suggest
 from bridge.model.parameter import Parameter
 from bridge.model.profile import Profile, Tuning
+from bridge.model.status import STATUS
+
+WAKE_ADDRESS = ("255.255.255.255", 9)
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,8 @@ class Display:
     label: str | None = None
     """The `name` of the config, for people."""
     area: str | None = None
+    mac: str | None = None
+    """For Wake-on-LAN, as twelve hex digits."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,9 @@ class Link:
     username: str | None = None
     password: str | None = field(default=None, repr=False)
     allow_dangerous: bool = False
+    broadcast: bool = False
+    """The config lists every monitor on the cable, so a request to all of them reaches no other."""
+    wake_address: tuple[str, int] = WAKE_ADDRESS
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,8 @@ class Target:
 
     name: str
     members: tuple[tuple[Link, Display], ...]
+    reported: Mapping[str, Mapping[str, Parameter]] = field(default_factory=dict, compare=False)
+    """By display, the parameters whose range or options it has given itself."""
 
     @property
     def is_display(self) -> bool:
@@ -52,7 +63,12 @@ class Target:
         for profile in profiles[1:]:
             pairs = ((each, profile.parameters[name]) for name, each in shared.items() if name in profile.parameters)
             shared = {both.name: both for pair in pairs if (both := _common(*pair))}
-        return shared
+        for name in {name for own in self.reported.values() for name in own} & shared.keys():
+            owns = (
+                self.reported.get(each.name, {}).get(name, link.profile.parameters[name]) for link, each in self.members
+            )
+            shared = {**shared, name: reduce(lambda one, other: _common(one, other) or one, owns)}
+        return {**shared, STATUS.name: STATUS} if self.is_display and profiles[0].has_status_sensor else shared
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from bridge.model.errors import InvalidValue, quote
 from bridge.model.parameter import OFF, ON, PRESS, Parameter, Raw, Value, fold
+from bridge.model.records import read_field, write_field
 
 UNKNOWN = "None"
 """The payload of a value that is not known."""
@@ -34,6 +35,7 @@ def parse(parameter: Parameter, given: object) -> Value:
         elif parameter.options:
             value = _parse_option(parameter, text)
         elif parameter.kind == "number":
+            _refuse_plus(parameter, text)
             value = _parse_number(parameter, text)
         elif parameter.format == "text":
             value = text.rstrip() if _fits(parameter, text) else None
@@ -79,6 +81,9 @@ def encode(parameter: Parameter, value: Value, *, register: Raw | None = None, i
         raw = str(value)
     else:
         raw = round((float(value) - parameter.offset) / parameter.scale)
+    if parameter.field:
+        record = register if isinstance(register, bytes) else bytes.fromhex(parameter.template or "")
+        return write_field(parameter, record, raw)
     if parameter.bit is not None:
         return int(register or 0) & ~(1 << parameter.bit) | int(raw) << parameter.bit
     if parameter.digits:
@@ -89,7 +94,7 @@ def encode(parameter: Parameter, value: Value, *, register: Raw | None = None, i
 
 def decode(parameter: Parameter, raw: Raw, *, input_code: Raw | None = None) -> Value | None:
     """The value that a register holds, or None where it says that there is none. Raises `UnknownCode`."""
-    part = _part(parameter, raw)
+    part = part_of(parameter, raw)
     if part is None:
         return None
     if parameter.format == "text":
@@ -121,7 +126,10 @@ def payload(value: Value | None) -> str:
     return UNKNOWN if value is None else str(value)
 
 
-def _part(parameter: Parameter, raw: Raw) -> Raw | None:
+def part_of(parameter: Parameter, raw: Raw) -> Raw | None:
+    """A parameter's own share of its register."""
+    if parameter.field:
+        return read_field(parameter, raw) if isinstance(raw, bytes) else None
     if parameter.bit is not None:
         return int(raw) >> parameter.bit & 1
     if parameter.digits:
@@ -143,6 +151,13 @@ def _decode_time(parameter: Parameter, digits: str) -> str | None:
     return time_value(parameter, moment)
 
 
+def stepped(parameter: Parameter, value: float, step: float) -> int | float:
+    """A number moved by a step, and held within the range."""
+    low, high = parameter.min or 0, parameter.max or 0
+    steps = round((min(max(value + step, low), high) - low) / parameter.step)
+    return _rounded(parameter, min(low + steps * parameter.step, high))
+
+
 def _rounded(parameter: Parameter, number: float) -> int | float:
     """A number with as many decimal places as the parameter's values can have."""
     grid = (parameter.step, parameter.min or 0, parameter.offset)
@@ -154,6 +169,20 @@ def _rounded(parameter: Parameter, number: float) -> int | float:
 def _as_number(text: str, unit: str | None) -> float | None:
     text = text.strip().casefold().removesuffix((unit or "").casefold()).strip()
     return float(text) if _NUMBER.fullmatch(text) and math.isfinite(float(text)) else None
+
+
+def _refuse_plus(parameter: Parameter, text: str) -> None:
+    """Where no value is negative, a plus sign can only mean a step, and must not be taken for the value itself."""
+    if (
+        text.strip().startswith("+")
+        and (parameter.min or 0) >= 0
+        and (step := _as_number(text, parameter.unit)) is not None
+    ):
+        example = f'{{"{parameter.name}": {{"step": {step:g}}}}}'
+        raise InvalidValue(
+            f"{parameter.name} takes {accepted(parameter)}, not {quote(text)}; "
+            f"for a step up, send INCREASE, or {example} to TARGET/set"
+        )
 
 
 def _parse_number(parameter: Parameter, text: str) -> Value | None:

@@ -11,7 +11,7 @@ def written_codes(parameter: Parameter) -> list[int]:
     if parameter.kind == "button":
         return [parameter.press]
     if parameter.min is not None and parameter.max is not None and not parameter.options:
-        whole = parameter.model_copy(update={"bit": None, "digits": None})
+        whole = parameter.model_copy(update={"bit": None, "digits": None, "field": None})
         return [int(encode(whole, end)) for end in (parameter.min, parameter.max)]
     tables = (parameter.options, *(variant.options for variant in parameter.by_input))
     return [codes[0] for options in tables for codes in options.values()]

@@ -3,13 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import ClassVar
+from typing import ClassVar, cast
 
 from bridge.model.errors import UserError
+from bridge.model.limits import Limits
 from bridge.model.parameter import POWER, Frozen, Parameter, Raw
 from bridge.model.site import Link
 from bridge.protocols.errors import LinkError, Refused, Unaddressable
 from bridge.protocols.line import Line
+from bridge.protocols.released import ReleasedLine
 
 Address = int | None
 """A display's ID."""
@@ -31,18 +33,19 @@ class Driver(ABC):
     """Replies are named and have a checksum, so a new value needs no second reading."""
     chained: ClassVar[bool] = False
     """`read_all` asks every monitor in one exchange."""
+    impatient: ClassVar[bool] = False
+    """Kept for drivers that were written for the first release. The line now shortens its own timeouts."""
 
     def __init__(self, link: Link, line: Line) -> None:
         self.link, self.line = link, line
         readable = [each for each in link.profile.parameters.values() if each.readable]
         self.probe = next((each for each in readable if each.name == POWER), readable[0])
         """What is asked to tell whether a monitor is there."""
-        self.impatient = False
-        """Set while asking a monitor that is known to be away, on a line that others are waiting for."""
 
     @classmethod
     def for_link(cls, link: Link, line: Line) -> "Driver":
-        return cls(link, line)
+        is_users = not cls.__module__.startswith(f"{__package__}.")
+        return cls(link, cast(Line, ReleasedLine(line)) if is_users else line)
 
     @classmethod
     @abstractmethod
@@ -65,10 +68,37 @@ class Driver(ABC):
 
     def can_broadcast(self, parameter: Parameter, raw: Raw) -> bool:
         """Whether `broadcast` can carry this, and would reach the link's displays and no other monitor."""
-        return False
+        # Nobody answers it, so only a read of each display can confirm it.
+        return self.link.broadcast and self.link.profile.addressing.broadcast_id is not None and parameter.readable
 
     def broadcast(self, parameter: Parameter, raw: Raw) -> dict[Address, bool | LinkError]:
+        """What `write` gives, for each display."""
+        self.send_to_all(parameter, raw)
+        return {display.id: False for display in self.link.displays}
+
+    def send_to_all(self, parameter: Parameter, raw: Raw) -> None:
+        """Write to the profile's `broadcast_id`, which no monitor answers."""
         raise Unaddressable("this link cannot tell all its monitors at once", transient=False)
+
+    def limits(self, parameter: Parameter, address: Address) -> Limits | None:
+        """For a `reported` parameter, which has just been read: the range or options that the monitor gives.
+
+        None, or a plain `Refused`, if this model does not say.
+        """
+        return None
+
+    @property
+    def needs_arming(self) -> bool:
+        """Whether the monitor can be woken from standby only if `arm` was called while it was on."""
+        return False
+
+    def arm(self, address: Address) -> None:
+        """Tell the monitor to listen in standby, and make sure that it has taken that."""
+        return
+
+    def news(self) -> bool:
+        """Whether the monitor has announced a change since the last call. It must not block."""
+        return False
 
     def check_address(self, address: Address) -> None:
         """Raise `Unaddressable` if this monitor cannot be singled out."""
@@ -84,6 +114,18 @@ class Driver(ABC):
 
     def do_chore(self) -> None:
         """Housekeeping. What is pending is also done before the link stops."""
+        return
+
+    def save(self, addresses: Iterable[Address]) -> dict[Address, LinkError]:
+        """Make the changes to these monitors survive a power cut, now. Gives those that could not be saved."""
+        return {}
+
+    def assume_unsaved(self, addresses: Iterable[Address]) -> None:
+        """Make the next `save` write even if this driver changed nothing: an earlier run may have failed before it."""
+        return
+
+    def close(self) -> None:
+        """The link has stopped: release whatever the driver holds beside the line."""
         return
 
 

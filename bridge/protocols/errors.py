@@ -40,6 +40,13 @@ class Clamped(Refused):
     """The value was out of the monitor's range, and it may have applied its limit instead."""
 
 
+class NotNow(Refused):
+    """The monitor is busy, and says so. A set waits for it, and a value that is known is kept."""
+
+    def __init__(self, message: str, *, transient: bool = False, uncertain: bool = False) -> None:
+        super().__init__(message, transient=transient, uncertain=uncertain)
+
+
 class Unaddressable(LinkError):
     """The request cannot be put to this monitor, so nothing was sent."""
 

@@ -1,83 +1,132 @@
-"""The manners that all protocols share on a transport: the gap, timeouts, stray bytes and reconnecting."""
+"""What all protocols share on a transport: the gap, timeouts, stray bytes and reconnecting."""
 
-import logging
 import math
-from collections.abc import Callable
-from typing import Literal, TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeVar
 
 from bridge.clock import Clock
 from bridge.model.site import Link
 from bridge.protocols.errors import Garbled, Interrupted, Silence, Stopped, Unreachable
+from bridge.protocols.trace import MASK, Direction, ReplyTimes, Trace
+from bridge.protocols.trace import show as show
+from bridge.protocols.trust import Evidence, LineTrust
 from bridge.transports import Transport, TransportError, endpoint_of
 
 T = TypeVar("T")
-Direction = Literal[">", "<"]
-
-wire_log = logging.getLogger("bridge.wire")
+Greeting = Callable[[], None]
+"""What a driver does first on each new connection, such as logging in."""
 
 # Waits are cut into slices, so that a stop is noticed and the watchdog is fed.
 _SLICE_S = 0.25
 # More than the longest real exchange: a chain of 255 that answers with text.
 _MAX_EXCHANGE_BYTES = 16384
 _MAX_FRAME_BYTES = 1024
-_NOISY_S = 3600
 LISTEN_S = 0.25
 """The quiet after a reply that shows that no other is behind it."""
 
 
-def show(data: bytes) -> str:
-    """Bytes as a manual would print them: text as text, anything else in hex."""
-    if data.isascii() and data.translate(None, b"\r\n").decode().isprintable():
-        return data.decode().replace("\r", "\\r").replace("\n", "\\n")
-    return data.hex(" ").upper()
+@dataclass(frozen=True)
+class Turn:
+    """The terms on which a driver has the line for one call."""
+
+    purpose: str = ""
+    """For the trace, such as "read volume of wall_1"."""
+    gives_way: Callable[[], bool] | None = None
+    """Asked before each request that can wait. If it says yes, `Interrupted` is raised."""
+    longest_wait_s: float = math.inf
+    """Shortens the timeouts, for a monitor that is known to be away."""
 
 
 class Line:
-    """Used by one thread. Other threads only read the counters, and set `stop_at`."""
+    """Used by one thread. Other threads only read the counters, observe the trace, and set `stop_at`."""
 
     def __init__(self, link: Link, transport: Transport, clock: Clock) -> None:
         self.clock, self.endpoint = clock, endpoint_of(link)
-        self._link, self._transport, self._tuning = link, transport, link.tuning
+        self._plain, self._transport, self._tuning = transport, transport, link.tuning
         self.connected = False
-        self.in_step = True
-        """False once a reply may be under way that no request is waiting for. The driver sets it again."""
-        self.exchanges = self.timeouts = self.faults = 0
+        self.trust = LineTrust()
+        self.trace = Trace(link.name, link.password)
+        self.exchanges = self.timeouts = 0
+        self.connections = 0
+        """How often the port has been opened."""
+        self.reply_times = ReplyTimes()
         self.heartbeat = clock.now()
         self.stop_at = math.inf
-
-        self.on_connect: Callable[[], None] = lambda: None
-        self.on_stray: Callable[[bytes], None] = lambda data: None
         self.padding = b"\0"
         """Bytes that mean nothing between replies."""
-        self.interrupt: Callable[[], bool] = lambda: False
-        """Asked before each request that can wait."""
-        self.tap: Callable[[Direction, bytes], None] | None = None
-        """Is shown each frame, as the debug log is."""
+        self.active_at = -math.inf
+        """When the last byte was sent or received."""
 
+        self._turn = Turn()
         self._buffer = bytearray()
         self._heard = bytearray()
-        self._active_at = self._stray_at = -math.inf
+        self._stray = b""
+        self._greeted = False
+        self._sent_at: float | None = None
         self._silences = 0
+        # TEMPORARY
+        self.on_connect: Greeting | None = None
+        self.tap: Callable[[Direction, bytes], None] | None = None
 
-    def open(self) -> None:
-        if self.connected:
-            return
-        self._check_stop()
+    @property
+    def in_step(self) -> bool:
+        return self.trust.is_synchronised
+
+    @in_step.setter
+    def in_step(self, value: bool) -> None:
+        (self.trust.resynchronised if value else self.trust.expect_more)()
+
+    @property
+    def faults(self) -> int:
+        return self.trust.fault_count
+
+    def lose_step(self) -> None:
+        self.trust.fault()
+
+    # END TEMPORARY
+
+    @property
+    def evidence(self) -> Evidence:
+        return self.trust.evidence(self.clock.now())
+
+    @contextmanager
+    def during(self, turn: Turn) -> Iterator[None]:
+        outer, self._turn = self._turn, turn
         try:
-            self._transport.open()
-        except TransportError as error:
-            raise Unreachable(str(error), transient=False) from error
-        self.connected, self._silences = True, 0
-        self._heard.clear()
-        try:
-            self.on_connect()
-        except BaseException:
-            self.close()
-            raise
+            yield
+        finally:
+            self._turn = outer
+
+    def open(self, greet: Greeting | None = None) -> None:
+        if not self.connected:
+            self._check_stop()
+            try:
+                self._transport.open()
+            except TransportError as error:
+                raise Unreachable(str(error), transient=False) from error
+            self.connected, self._greeted, self._silences, self._stray = True, False, 0, b""
+            self.connections += 1
+            self._heard.clear()
+        greet = greet or self.on_connect
+        if greet and not self._greeted:
+            self._greeted = True
+            try:
+                with self.during(Turn("log in")):
+                    greet()
+            except BaseException:
+                self.close()
+                raise
 
     def close(self) -> None:
         self._transport.close()
-        self.connected = False
+        self._transport, self.connected = self._plain, False
+        self._buffer.clear()
+
+    def wrap(self, wrapper: Callable[[Transport], Transport]) -> None:
+        """Pass the rest of this connection through another layer, such as TLS."""
+        self._transport = wrapper(self._transport)
         self._buffer.clear()
 
     def set_baudrate(self, baudrate: int) -> None:
@@ -85,10 +134,6 @@ class Line:
             self._transport.set_baudrate(baudrate)
         except TransportError as error:
             raise Unreachable(str(error), transient=False) from error
-
-    def lose_step(self) -> None:
-        self.in_step = False
-        self.faults += 1
 
     def rest(self) -> None:
         """Wait out the gap. A connection that was dropped while idle is no fault: the next request opens it again."""
@@ -98,42 +143,46 @@ class Line:
             except TransportError:
                 self.close()
 
-    def make_ready(self) -> None:
+    def make_ready(self, greet: Greeting | None = None) -> None:
         """Be connected, with the gap kept and nothing unread."""
         self.rest()
-        self.open()
+        self.open(greet)
 
-    def send(self, data: bytes, *, urgent: bool = False, secret: bool = False) -> None:
+    def send(self, data: bytes, *, urgent: bool = False, secret: bool = False, greet: Greeting | None = None) -> None:
         """Begin an exchange. An urgent request belongs to the one before it, and gives way to nothing."""
-        self.make_ready()
-        if not urgent and self.interrupt():
+        self.make_ready(greet)
+        if not urgent and self._turn.gives_way and self._turn.gives_way():
             raise Interrupted
         self.exchanges += 1
         self.write(data, secret=secret)
+        self._sent_at = self.clock.now()
 
     def write(self, data: bytes, *, secret: bool = False) -> None:
         """Bytes at once, with no gap."""
-        self._trace(">", b"********" if secret else data)
+        self._trace(">", MASK if secret else data)
         self._heard.clear()
         try:
             self._transport.write(data)
         except TransportError as error:
             raise self._lost(error) from error
-        self._active_at = self.clock.now()
+        self.active_at = self.clock.now()
         if self.endpoint.kind != "tcp":
             # The write returns while the bytes are still leaving, at up to 11 bits each.
-            self._active_at += len(data) * 11 / self._tuning.baudrate
+            self.active_at += len(data) * 11 / self._tuning.baudrate
 
     def receive(self, take: Callable[[bytearray], T | None], timeout_s: float | None = None) -> T:
         """The next frame. `take` removes one from the buffer, or gives None while there is none."""
-        timeout_s = timeout_s or self._tuning.timeout_s
+        timeout_s = min(timeout_s or self._tuning.timeout_s, self._turn.longest_wait_s)
+        sent_at, self._sent_at = self._sent_at, None
         if (frame := self.listen(take, timeout_s)) is not None:
+            if sent_at is not None:
+                self.reply_times.add(self.clock.now() - sent_at)
             return frame
         self.timeouts += 1
-        self.lose_step()
-        self._active_at = self.clock.now()
+        self.trust.fault()
+        self.active_at = self.clock.now()
         if self._buffer.strip(self.padding):
-            raise Garbled(f"the reply broke off after {show(bytes(self._buffer[:20]))}")
+            raise Garbled(f"the reply broke off after {show(self.trace.masked(bytes(self._buffer))[:20])}")
         self._silences += not self._heard
         # A serial server can go mute without closing, and only a new connection wakes it.
         if self._silences >= 2 and self.endpoint.kind != "serial":
@@ -146,13 +195,13 @@ class Line:
         try:
             while (frame := self._take(take)) is None:
                 # Each byte renews the patience, but a trickle must end some time.
-                until = min(max(started, self._active_at), started + timeout_s) + timeout_s
+                until = min(max(started, self.active_at), started + timeout_s) + timeout_s
                 if len(self._buffer) > _MAX_FRAME_BYTES or len(self._heard) > _MAX_EXCHANGE_BYTES:
                     raise Garbled("the reply does not end")
                 if not self._read(until) or self.clock.now() > started + 2 * timeout_s:
                     return self._take(take)
         except Garbled:
-            self.lose_step()
+            self.trust.fault()
             raise
         except TransportError as error:
             raise self._lost(error) from error
@@ -166,10 +215,10 @@ class Line:
         except TransportError as error:
             raise self._lost(error) from error
 
-    @property
-    def is_noisy(self) -> bool:
-        """Whether something has lately come unasked, and so the next might pass for a reply."""
-        return self.clock.now() < self._stray_at + _NOISY_S
+    def take_stray(self) -> bytes:
+        """The latest bytes that came unasked on this connection, once."""
+        stray, self._stray = self._stray, b""
+        return stray
 
     def contradicted(self, *, listen: bool = False) -> bool:
         """Whether more follows the reply just taken than a copy of it.
@@ -178,7 +227,7 @@ class Line:
         follow a false one.
         """
         taken = bytes(self._heard[: max(len(self._heard) - len(self._buffer), 0)])
-        until = self._active_at + listen * min(self._tuning.gap_s, LISTEN_S)
+        until = self.active_at + listen * min(self._tuning.gap_s, LISTEN_S)
         try:
             while len(self._buffer) < _MAX_FRAME_BYTES and self._read(until):
                 pass
@@ -202,7 +251,7 @@ class Line:
             if data := self._transport.read(min(max(left, 0), _SLICE_S)):
                 self._buffer += data
                 self._heard += data[: _MAX_EXCHANGE_BYTES + 1 - len(self._heard)]
-                self._active_at, self._silences = self.clock.now(), 0
+                self.active_at, self._silences = self.clock.now(), 0
                 return True
             if left <= _SLICE_S:
                 return False
@@ -213,15 +262,14 @@ class Line:
         try:
             while not quiet and self.clock.now() <= give_up_at:
                 self._buffer.clear()
-                quiet = not self._read(self._active_at + quiet_s)
+                quiet = not self._read(self.active_at + quiet_s)
                 stray = (stray + self._buffer)[-_MAX_FRAME_BYTES:]
         finally:
             self._buffer.clear()
             if stray.strip(self.padding):
-                self._trace("<", stray)
-                self._stray_at = self.clock.now()
-                self.lose_step()
-                self.on_stray(stray)
+                self._trace("<", stray, "not asked for")
+                self.trust.noise(self.clock.now())
+                self._stray = (self._stray + stray)[-_MAX_FRAME_BYTES:]
         return quiet
 
     def _check_stop(self) -> float:
@@ -232,15 +280,10 @@ class Line:
 
     def _lost(self, error: TransportError) -> Unreachable:
         self.close()
-        self.lose_step()
+        self.trust.fault()
         return Unreachable(str(error))
 
-    def _trace(self, direction: Direction, data: bytes) -> None:
-        if not (self.tap or wire_log.isEnabledFor(logging.DEBUG)) or not data.strip(b"\r\n"):
-            return
-        # A monitor may echo what is typed at its prompt.
-        if self._link.password:
-            data = data.replace(self._link.password.encode(), b"********")
-        wire_log.debug("%s %s %s", self._link.name, direction, show(data))
-        if self.tap:
-            self.tap(direction, data)
+    def _trace(self, direction: Direction, data: bytes, meaning: str | None = None) -> None:
+        self.trace.frame(self.clock.now(), direction, data, meaning or self._turn.purpose)
+        if self.tap and data.strip(b"\r\n"):
+            self.tap(direction, self.trace.masked(data))

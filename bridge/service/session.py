@@ -4,14 +4,16 @@ import logging
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from operator import methodcaller
 
 from bridge.jobs import JOBS
 from bridge.jobs.base import JobContext, Json, Progress
 from bridge.links.hub import Hub
-from bridge.model.commands import Command
+from bridge.model.commands import Command, Outcome, Result
 from bridge.model.site import Site
 from bridge.mqtt.client import BrokerError
 from bridge.mqtt.remote import Remote
+from bridge.protocols.driver import Address
 from bridge.settings import Config
 
 log = logging.getLogger(__name__)
@@ -33,10 +35,38 @@ class Local:
         self.hub.stop()
 
     def command(self, command: Command) -> Json:
-        return self.hub.run(command).as_json()
+        result = self.hub.run(command)
+        if command.verb == "set":
+            result = self._saved(result)
+        self.hub.wait_out_silences()
+        return result.as_json()
 
     def job(self, name: str, request: Json, progress: Progress) -> Json:
-        return JOBS[name].respond(JobContext(self.hub, progress, over_mqtt=False), request)
+        response = JOBS[name].respond(JobContext(self.hub, progress, over_mqtt=False), request)
+        self.hub.wait_out_silences()
+        return response
+
+    def _saved(self, result: Result) -> Result:
+        """No service stays behind to save the changes later, so a change that cannot be saved now has failed."""
+        changed: dict[str, dict[Address, str]] = {}
+        for outcome in result.outcomes:
+            if not outcome.error:
+                link, display = self.hub.site.display(outcome.display)
+                changed.setdefault(link.name, {})[display.id] = display.name
+        unsaved = {
+            names[address]: error
+            for link_name, names in changed.items()
+            for address, error in self.hub.call(link_name, methodcaller("save", list(names))).items()
+            if address in names
+        }
+
+        def checked(outcome: Outcome) -> Outcome:
+            if outcome.error or (error := unsaved.get(outcome.display)) is None:
+                return outcome
+            message = f"it was set, but could not be saved, and will be lost at the next power cut: {error}"
+            return Outcome(outcome.display, outcome.parameter, error=error.code, message=message)
+
+        return replace(result, outcomes=tuple(map(checked, result.outcomes)))
 
 
 Session = Local | Remote

@@ -8,6 +8,7 @@ from typing import Annotated
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from bridge.model.parameter import Frozen
+from bridge.model.site import WAKE_ADDRESS
 
 
 def _one_line(text: str) -> str:
@@ -38,6 +39,26 @@ def _host(host: str) -> str:
     return host.strip("[]")
 
 
+def _mac(text: str) -> str:
+    digits = re.sub(r"[-:.\s]", "", text).lower()
+    if not re.fullmatch(r"[0-9a-f]{12}", digits):
+        raise ValueError('should be a MAC address, such as "00:11:22:AA:BB:CC"')
+    return digits
+
+
+def split_wake_address(text: str) -> tuple[str, int]:
+    match = re.fullmatch(r"([\w-]{1,63}(?:\.[\w-]{1,63})*)(?::(\d{1,5}))?", text.strip(), re.ASCII)
+    port = int(match[2] or WAKE_ADDRESS[1]) if match else 0
+    if not match or not 1 <= port <= 65535:
+        raise ValueError('should be an IPv4 address or a name, with or without a port, such as "192.0.2.255:9"')
+    return match[1], port
+
+
+def _wake_address(text: str) -> str:
+    split_wake_address(text)
+    return text
+
+
 def not_bool(value: object) -> object:
     """Pydantic would take `true` for 1."""
     if isinstance(value, bool):
@@ -51,6 +72,8 @@ Topic = Annotated[str, Field(max_length=200), AfterValidator(_topic)]
 Whole = Annotated[int, BeforeValidator(not_bool)]
 File = Annotated[Path, BeforeValidator(lambda value: _one_line(value) if isinstance(value, str) else value)]
 Host = Annotated[str, AfterValidator(_host)]
+Mac = Annotated[str, AfterValidator(_mac)]
+WakeAddress = Annotated[str, AfterValidator(_wake_address)]
 Port = Annotated[Whole, Field(ge=1, le=65535)]
 
 

@@ -14,7 +14,7 @@ from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, Settings
 
 from bridge.model.parameter import Frozen
 from bridge.model.profile import Tuning
-from bridge.settings.fields import Label, Login, Text, Topic, Whole, not_bool
+from bridge.settings.fields import Label, Login, Mac, Text, Topic, WakeAddress, Whole, not_bool
 from bridge.settings.mqtt import MqttSettings
 from bridge.settings.web import WebSettings
 
@@ -33,6 +33,7 @@ class DisplaySettings(Frozen):
     id: Whole | None = None
     name: Label | None = None
     area: Label | None = None
+    mac: Mac | None = None
 
 
 def _listed(displays: object) -> object:
@@ -62,6 +63,10 @@ class LinkSettings(Tuning, Login):
     displays: Displays | None = None
     dialect: dict[str, Any] = {}
     allow_dangerous: bool = False
+    broadcast: bool = False
+    mac: Mac | None = None
+    """For a link with one display, which then needs no table of its own."""
+    wake_address: WakeAddress | None = None
 
     @field_validator(*Tuning.model_fields, mode="before")
     @classmethod

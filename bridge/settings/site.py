@@ -1,13 +1,15 @@
 """From the tables of the config to links, displays and groups."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from pathlib import Path
 
 from bridge import protocols
 from bridge.model.errors import UserError, quote, suggest
-from bridge.model.loader import load_profile, shipped_profiles
+from bridge.model.loader import is_shipped, load_profile, shipped_profiles
 from bridge.model.profile import Profile, Tuning
-from bridge.model.site import Display, Link, Site
+from bridge.model.site import WAKE_ADDRESS, Display, Link, Site
+from bridge.settings.fields import split_wake_address
 from bridge.settings.mistakes import Key, Mistakes
 from bridge.settings.names import Names, name_mistake
 from bridge.settings.schema import DisplaySettings, LinkSettings, Settings
@@ -38,10 +40,14 @@ class SiteBuilder:
         profile = self._profile(table.profile, (*key, "profile"))
         self._claim_port(table.port, profile, name)
         displays = self._displays(name, table.displays, profile)
+        if table.mac and len(displays) > 1:
+            self._mistakes.add((*key, "mac"), "is for one display; give each its own, as in displays.NAME.mac")
+        elif table.mac:
+            displays = tuple(replace(display, mac=display.mac or table.mac) for display in displays)
         table = with_password(table, key, self._folder, self._mistakes)
         if profile is None:
             return None
-        self.files += [table.password_file, None if table.profile in shipped_profiles() else Path(profile.origin)]
+        self.files += [table.password_file, None if is_shipped(table.profile) else Path(profile.origin)]
         self._check_protocol(profile, table, key)
         overrides = {field: getattr(table, field) for field in table.model_fields_set & Tuning.model_fields.keys()}
         return Link(
@@ -54,6 +60,8 @@ class SiteBuilder:
             username=table.username,
             password=table.password,
             allow_dangerous=table.allow_dangerous,
+            broadcast=table.broadcast,
+            wake_address=split_wake_address(table.wake_address) if table.wake_address else WAKE_ADDRESS,
         )
 
     def _missing(self, key: Key, hint: str) -> None:
@@ -119,7 +127,7 @@ class SiteBuilder:
                 elif not name_mistake(link):  # Names made from a wrong one would only repeat the mistake.
                     self._names.claim(name, key)
         self._members |= {name: (name,) for name in tables} | {link: tuple(tables)}
-        return tuple(Display(name, ids.get(name), table.name, table.area) for name, table in tables.items())
+        return tuple(Display(name, ids.get(name), table.name, table.area, table.mac) for name, table in tables.items())
 
     def _ids(
         self, tables: dict[str, DisplaySettings], profile: Profile, key: Key, *, counted: bool

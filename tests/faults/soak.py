@@ -9,7 +9,8 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from tests.faults.soak_link import FINDINGS, SCENARIOS, SoakLink
+from tests.faults.families import SCENARIOS
+from tests.faults.soak_link import FINDINGS, SoakLink
 
 _ROUND = 100
 # A leak of one object in every ten commands would be well above this, in a run of the usual length.

@@ -5,37 +5,15 @@ The judge reads the simulators' memory, and shares nothing with the bridge but t
 
 import random
 from collections import Counter
-from dataclasses import dataclass
 
 from bridge.simulators import Fault
+from tests.faults.scenario import SWITCHES
 from tests.support.virtual import VirtualLink
 
 _LEVELS = range(31)
-_SWITCHES = ("power", "mute")
 _CONVERGE_S = 300
 
 
-@dataclass(frozen=True)
-class Scenario:
-    profile: str
-    displays: int
-    codes: dict[str, str]
-    """Where the simulator keeps each parameter. Apart from switches, the value is the code."""
-    key: str
-    key_code: str
-
-
-SCENARIOS = {
-    name: Scenario(profile, displays, dict(zip(names.split(), codes.split(","), strict=True)), key, key_code)
-    for name, (profile, displays, names, codes, key, key_code) in {
-        "sharp": ("sharp-pn", 1, "power volume backlight contrast", "POWR,VOLM,VLMP,CONT", "auto_adjust", "ASNC"),
-        "sharp-chain": ("sharp-pn", 4, "power volume backlight contrast", "POWR,VOLM,VLMP,CONT", "auto_adjust", "ASNC"),
-        "sony-pfm": ("sony-pfm", 1, "power volume contrast", "00 00,10 30,10 00", "auto_adjust", "20 06"),
-        "sony-bravia": ("sony-bravia", 1, "power volume mute", "00 00,00 05,00 06", "key_up", "00 67 01 74"),
-        "qbtm": ("qbtm", 2, "power volume contrast", "FE,28,08", "key_function_1", "35"),
-        "mmib": ("mmib", 3, "power brightness contrast", "AC2,3A9,3AA", "key_left", "20B6"),
-    }.items()
-}
 FINDINGS = ("wrong values", "wrong writes", "lost results", "extra results", "keys pressed twice", "not converged")
 
 
@@ -49,9 +27,11 @@ class SoakLink(VirtualLink):
         self._outages, self._may_alter_at = 0, 0
         # With few parameters, polls and faults keep meeting the ones that are judged.
         profile = folder / f"few-{scenario.profile}.toml"
-        profile.write_text(f"extends = {scenario.profile!r}\nkeep = {[*scenario.codes, 'input', scenario.key]}\n")
-        sim = {"warm_up_s": 2}
-        super().__init__(str(profile), scenario.displays, sim=sim, seed=seed, start=False, poll_s=3, slow_poll_s=20)
+        keep = [*scenario.codes, "input", *filter(None, [scenario.key])]
+        profile.write_text(f"extends = {scenario.profile!r}\nkeep = {keep}\n")
+        options = {"poll_s": 3, "slow_poll_s": 20} | scenario.options
+        options["sim"] = {"warm_up_s": 2} | scenario.options.get("sim", {})
+        super().__init__(str(profile), scenario.displays, seed=seed, start=False, **options)
         self._by_name = {f"tv_{n}": monitor for n, monitor in enumerate(self.monitors, 1)}
         # What each monitor has held since the value that was published last, oldest first.
         self._held = {(name, parameter): [] for name in self._by_name for parameter in scenario.codes}
@@ -105,8 +85,8 @@ class SoakLink(VirtualLink):
         presses = self._count_presses(display) - self._presses.pop(display)
         if presses > 1:
             self._find("keys pressed twice", display)
-        # Nothing answers a QBTM key, so the bridge cannot know of one that was lost.
-        elif confirmed and not presses and self.scenario.profile != "qbtm":
+        # Where nothing answers a key, the bridge cannot know of one that was lost.
+        elif confirmed and not presses and self.scenario.acknowledges_keys:
             self._find("wrong values", f"a key of {display} was confirmed, and not pressed")
 
     def _count_presses(self, display):
@@ -114,7 +94,7 @@ class SoakLink(VirtualLink):
 
     def _truth(self, display, parameter):
         code = self._by_name[display].values[self.scenario.codes[parameter]]
-        return ("ON" if code else "OFF") if parameter in _SWITCHES else code
+        return ("ON" if code else "OFF") if parameter in SWITCHES else code
 
     def _observe(self, by_request=None):
         for (display, parameter), held in self._held.items():
@@ -139,7 +119,7 @@ class SoakLink(VirtualLink):
         target = self.random.choice(["tv", *self._by_name])
         displays = list(self._by_name) if target == "tv" else [target]
         dice = self.random.random()
-        if dice < 0.1 and not self._presses.keys() & set(displays):
+        if self.scenario.key and dice < 0.1 and not self._presses.keys() & set(displays):
             verb, values = "set", {self.scenario.key: "PRESS"}
             self._presses |= {display: self._count_presses(display) for display in displays}
         else:
@@ -153,12 +133,12 @@ class SoakLink(VirtualLink):
         self.submit(target, verb, values, transaction)
 
     def _value_at_random(self, parameter):
-        return self.random.choice(["ON"] * 5 + ["OFF"] if parameter in _SWITCHES else _LEVELS)
+        return self.random.choice(["ON"] * 5 + ["OFF"] if parameter in SWITCHES else _LEVELS)
 
     def _press_a_button(self):
         """Someone at the monitor changes a level."""
-        if self.random.random() < 0.1:
-            code = self.random.choice([code for name, code in self.scenario.codes.items() if name not in _SWITCHES])
+        if self.scenario.levels and self.random.random() < 0.1:
+            code = self.random.choice(self.scenario.levels)[1]
             self.random.choice(self.monitors).values[code] = self.random.choice(_LEVELS)
             self._observe()
 

@@ -3,7 +3,8 @@ import pytest
 from bridge.links.queue import TaskQueue
 from bridge.links.retries import Retries
 from bridge.protocols.sony.driver import SonyDriver
-from tests.faults.soak_link import SCENARIOS, SoakLink
+from tests.faults.families import SCENARIOS
+from tests.faults.soak_link import SoakLink
 
 
 @pytest.mark.parametrize("name", SCENARIOS)
@@ -19,7 +20,12 @@ def test_random_commands_and_faults_break_no_promise(name, tmp_path):
     ("finding", "owner", "name", "broken"),
     [
         ("wrong values", SonyDriver, "checked_replies", True),
-        ("keys pressed twice", Retries, "_may_retry", lambda _, __, ___, answer: isinstance(answer, Exception)),
+        (
+            "keys pressed twice",
+            Retries,
+            "_may_retry",
+            lambda _, __, ___, answer, writing: isinstance(answer, Exception),
+        ),
         ("lost results", TaskQueue, "add", lambda *_: []),
     ],
 )

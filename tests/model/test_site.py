@@ -26,7 +26,7 @@ def test_displays_links_and_groups_share_one_namespace():
 
 def test_a_group_takes_only_what_every_member_takes():
     shared = SITE.target("studio").parameters
-    assert (shared["volume"].max, shared["contrast"].max) == (30, 60)
+    assert (shared["volume"].max, shared["contrast"].max) == (30, 100)
     assert set(shared["input"].options) == {"DVI", "S-Video", "RGB"}
     assert set(shared["color_temperature"].options) == {"3200", "6500", "9300", "11000", "User"}
     assert "keypad_lock" not in shared  # a switch on one, a select on the other

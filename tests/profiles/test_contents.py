@@ -8,7 +8,7 @@ from bridge.model import reference
 from bridge.model.loader import load_profile, shipped_profiles
 from bridge.protocols import check
 
-PROFILES = ["mmib", "qbtm", "sharp-aquos", "sharp-pn", "sharp-pn-100", "sony-bravia", "sony-fwd", "sony-pfm"]
+RELEASED = ["mmib", "qbtm", "sharp-aquos", "sharp-pn", "sharp-pn-100", "sony-bravia", "sony-fwd", "sony-pfm"]
 
 
 def numbers(listing):
@@ -22,7 +22,7 @@ def parameters(profile):
 
 
 def test_the_shipped_profiles():
-    assert shipped_profiles() == PROFILES
+    assert set(RELEASED) <= set(shipped_profiles())
 
 
 def test_qbtm_has_each_code_and_key_of_section_3_once():
@@ -80,10 +80,10 @@ def test_sharp_pn_has_each_command():
     assert {each.code for each in parameters("sharp-pn")} == {*commands.split(), *colors, *schedules}
 
 
-@pytest.mark.parametrize("name", PROFILES)
+@pytest.mark.parametrize("name", shipped_profiles())
 def test_conventions(name):
     profile = load_profile(name)
-    check(profile)
+    assert check(profile) == []
     listed = parameters(name)
     assert [(each.name, each.kind) for each in listed[:2]] == [("power", "switch"), ("input", "select")]
     assert profile.parameter("power").standby
@@ -91,7 +91,7 @@ def test_conventions(name):
     everyday = [each for each in listed if each.name in ("power", "input", "volume", "mute")]
     assert all(each.poll == "live" and each.primary and each.category == "control" for each in everyday)
     alarms = {each.register for each in listed if each.poll == "live"} - {each.register for each in everyday}
-    assert len(alarms) <= 1
+    assert len(alarms) <= 2
     assert all(len({each.poll for each in register}) == 1 for register in profile.registers.values())
     assert all(each.poll == "once" for each in listed if each.name in ("model", "serial_number", "firmware"))
     assert all(each.kind == "button" for each in listed if each.name.startswith("key_"))

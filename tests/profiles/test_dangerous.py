@@ -5,6 +5,7 @@ import pytest
 from bridge.model.errors import InvalidValue
 from bridge.model.loader import load_profile, shipped_profiles
 from bridge.model.values import parse
+from tests.faults.families import MODULES
 
 STANDALONE = 'protocol = "sharp"\nparameters.power = { kind = "switch", code = "POWR" }'
 
@@ -27,7 +28,8 @@ def test_no_reset_address_or_link_command_is_left(name):
         "mmib": {"8E2", "410", "76B", "89B", "48C", "490"},
     }
     profile = load_profile(name).harmless
-    assert not {each.code for each in profile.parameters.values()} & harmful[profile.protocol]
+    codes = harmful.get(profile.protocol) or MODULES[profile.protocol].HARMFUL_CODES
+    assert not {each.write_code for each in profile.parameters.values() if each.writable} & codes
     words = [word for each in profile.parameters.values() for word in (each.name, *each.options)]
     assert not [word for word in words if "reset" in word.lower().replace("preset", "")]
 

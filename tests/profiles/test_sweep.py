@@ -7,6 +7,7 @@ import pytest
 from bridge.model.loader import load_profile, shipped_profiles
 from bridge.model.values import encode
 from bridge.protocols.errors import Refused
+from tests.faults.families import MODULES
 from tests.support.virtual import VirtualLink, failure, values
 
 ALONE = {name: {"profile": name} for name in shipped_profiles()}
@@ -15,8 +16,11 @@ LINKS = ALONE | {
     "mmib ring": {"profile": "mmib", "displays": 2},
     "sony-fwd over ID Talk": {"profile": "sony-fwd", "sim": {"id_talk": True}, "dialect": {"id_talk": True}},
 }
-# The longest positions exist on analog RGB only.
-FIRST = {("sharp-pn", name): {"input": "D-SUB"} for name in ("horizontal_position", "vertical_position")}
+# The widest ranges exist on analog RGB only.
+FIRST = {
+    ("sharp-pn", name): {"input": "D-SUB"}
+    for name in ("horizontal_position", "vertical_position", "brightness", "contrast")
+}
 # A profile is the union of many models and a simulator is one, which refuses these. test_bytes.py has their bytes.
 OF_OTHER_MODELS = {
     "sharp-pn": {
@@ -29,6 +33,16 @@ OF_OTHER_MODELS = {
     },
     "sony-bravia": {(name, 255) for name in ("contrast", "brightness", "saturation", "sharpness")},
 }
+# By profile: the parameters that its simulator does not have, and those whose sets are tested in its own folder.
+LACKING, OWN_TESTS = {}, {}
+# A family's tests/NAME/scenarios.py may add to these tables.
+for module in MODULES.values():
+    LACKING |= getattr(module, "LACKING", {})
+    OWN_TESTS |= getattr(module, "OWN_TESTS", {})
+    FIRST |= getattr(module, "FIRST", {})
+    OF_OTHER_MODELS |= getattr(module, "OF_OTHER_MODELS", {})
+    for name, options in getattr(module, "SWEEP_OPTIONS", {}).items():
+        ALONE[name] = LINKS[name] = {"profile": name} | options
 
 
 def each_link(links):
@@ -75,7 +89,8 @@ def outside(parameter):
 def test_each_end_and_each_choice_is_taken_and_read_back(settings):
     link, profile, tried, refused = connect(settings), settings["profile"], set(), set()
     # A new ID takes a monitor off its link, so that has a test of its own.
-    for parameter in (each for each in parameters(settings) if each.writable and each.name != "monitor_id"):
+    left_out = {"monitor_id", *LACKING.get(profile, ()), *OWN_TESTS.get(profile, ())}
+    for parameter in (each for each in parameters(settings) if each.writable and each.name not in left_out):
         name, states = parameter.name, []
         if first := FIRST.get((profile, name)):
             link.set(**first)
@@ -85,9 +100,9 @@ def test_each_end_and_each_choice_is_taken_and_read_back(settings):
             tried.add((name, value))
             link.forget()
             result, expected = link.set(**{name: value}), [value] * len(link.monitors)
-            assert link.sent, name
+            assert link.sent or parameter.reported or parameter.max_from, name
             if result["status"] != "ok":
-                assert failure(result)[0] == "refused", result
+                assert failure(result)[0] == "refused" or parameter.reported or parameter.max_from, result
                 refused.add((name, value))
                 continue
             assert values(result) == expected, name
@@ -124,7 +139,8 @@ def test_an_id_is_for_one_monitor_of_a_chain():
 @each_link(ALONE)
 def test_one_step_past_each_end_is_refused_with_nothing_on_the_wire(settings):
     link = connect(settings)
-    for parameter in parameters(settings):
+    # What a display reports itself may take a read to check.
+    for parameter in (each for each in parameters(settings) if not each.reported):
         for value in outside(parameter) if parameter.writable else [1]:
             error, message = failure(link.set(**{parameter.name: value}))
             assert error == "invalid"
@@ -148,7 +164,7 @@ def test_no_range_is_narrower_than_the_monitors(settings):
 
     taken = set()
     for each in parameters(settings):
-        if each.kind == "number" and each.range_known and each.readable and not each.is_part:
+        if each.kind == "number" and each.range_known and each.readable and not (each.is_part or each.reported):
             lowest, highest = sorted(encode(each, end) for end in (each.min, each.max))
             taken |= {(each.name, raw) for raw in (lowest - 1, highest + 1) if is_taken(each, raw)}
     # The wall command takes 0, which names no tile and no size.
@@ -158,9 +174,10 @@ def test_no_range_is_narrower_than_the_monitors(settings):
 
 @each_link(LINKS)
 def test_all_that_is_readable_has_a_value(settings):
-    link = connect(settings)
+    link, lacking = connect(settings), LACKING.get(settings["profile"], ())
     known = [each["parameter"] for each in link.get()["outcomes"] if each.get("value") is not None]
-    assert sorted(known) == sorted([each.name for each in parameters(settings) if each.readable] * len(link.monitors))
+    readable = [each.name for each in parameters(settings) if each.readable and each.name not in lacking]
+    assert sorted(known) == sorted(readable * len(link.monitors))
 
 
 @each_link(ALONE)
@@ -168,4 +185,5 @@ def test_what_is_marked_standby_answers_there(settings):
     link = connect(settings)
     assert values(link.set(power="OFF")) == ["OFF"]
     names = [each.name for each in parameters(settings) if each.standby and each.readable]
+    names = [name for name in names if name not in LACKING.get(settings["profile"], ())]
     assert link.get("tv", *names)["status"] == "ok"

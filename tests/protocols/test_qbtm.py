@@ -13,7 +13,8 @@ def frame(text):
 def test_a_set_is_confirmed_by_reading_it_back(reply_order, answers_sets):
     link = VirtualLink("qbtm", sim={"reply_order": reply_order, "answers_sets": answers_sets})
     assert values(link.set(red_gain=0xF3)) == [0xF3]
-    assert link.sent == [frame("8A 01 FE 0E F3 F5"), frame("8B 01 FE 0E F4")]
+    # A reply that nobody asked for is a fault of the line, after which one reading is not enough.
+    assert link.sent == [frame("8A 01 FE 0E F3 F5"), *[frame("8B 01 FE 0E F4")] * (1 + answers_sets)]
 
 
 def test_a_lost_set_is_sent_again():

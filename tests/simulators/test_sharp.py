@@ -140,7 +140,7 @@ def test_login(host):
 def test_recent_models(host):
     monitor = host("sharp-pn-100")
     assert (monitor.say("VOLM0100"), monitor.say("volm0001")) == (["OK"], [])
-    monitor.say("POWR0000")
+    monitor.simulator.monitors[0].values["POWR"] = 0
     assert monitor.say("INPS0013") == ["ERR"]
 
 

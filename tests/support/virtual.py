@@ -48,8 +48,8 @@ class VirtualClock(Clock):
 
 
 class VirtualTransport:
-    def __init__(self, wire, clock):
-        self.wire, self.clock = wire, clock
+    def __init__(self, wire, clock, over_tcp=True):
+        self.wire, self.clock, self.over_tcp = wire, clock, over_tcp
         self.plugged, self.is_open = True, False
         self.opens = 0
         self.sent = []  # (time, bytes)
@@ -58,7 +58,7 @@ class VirtualTransport:
         self.is_open = False
 
     def open(self):
-        if not self.plugged:
+        if not self.plugged or self._has_left():
             raise TransportError("cannot open the port")
         self.is_open = True
         self.opens += 1
@@ -79,12 +79,20 @@ class VirtualTransport:
             if (data := self.wire.read(self.clock.time)) or self.clock.time >= until:
                 return data
             due = self.wire.next_due()
+            if due is None and self.wire.simulator.hung_up:
+                self.is_open = False
+                raise TransportError("closed the connection")
             self.clock.advance(min(until, math.inf if due is None else due))
 
     def set_baudrate(self, baudrate):
         pass
 
+    def _has_left(self):
+        card = getattr(self.wire.simulator, "network", None)
+        return self.over_tcp and card is not None and not card.present(self.clock.time)
+
     def _check(self):
+        self.is_open &= not self._has_left()
         if not (self.plugged and self.is_open):
             raise TransportError("lost the port")
 
@@ -104,10 +112,11 @@ class VirtualLink(Listener):
         self.simulator = create(self.link.profile.family, monitors or len(self.link.displays), **(sim or {}))
         self.monitors, self.monitor = self.simulator.monitors, self.simulator.monitors[0]
         self.wire = Wire(self.simulator, paced, seed)
-        self.transport = VirtualTransport(self.wire, self.clock)
-        self.hub = Hub(site, clock=self.clock, transport=lambda _: self.transport)
+        self.transport = VirtualTransport(self.wire, self.clock, not self.link.port.startswith("/"))
+        self.hub = Hub(site, clock=self.clock, transport=lambda _: self.transport, wake=self._wake)
         self.hub.listeners.append(self)
         self.scheduler = self.hub.workers["tv"].scheduler
+        self.wake_packets = []  # (time, MAC address, where to)
         self.published = []  # (topic below the base, payload)
         if start:
             self.run(60)
@@ -175,6 +184,11 @@ class VirtualLink(Listener):
             site=self.hub.site, call=lambda _, step: self.call(step), refresh=lambda _: self.scheduler.refresh()
         )
         return JOBS[name].respond(context, {"display": "tv"} | request)
+
+    def _wake(self, mac, address):
+        self.wake_packets.append((self.clock.time, mac, address))
+        if card := getattr(self.simulator, "network", None):
+            card.hear(b"\xff" * 6 + bytes.fromhex(mac) * 16, self.clock.time)
 
     def _command(self, target, verb, values):
         results = []

@@ -38,16 +38,16 @@ class SharpChainDriver(SharpDialogue):
         super().__init__(link, line)
         self.roster = Roster(link.name, [display.id for display in link.displays])
         # The first roll call also cancels any lock that was left behind.
-        line.in_step = False
+        line.trust.expect_more()
 
-    def get_in_step(self) -> None:
-        self.line.make_ready()
-        if not self.line.in_step:
+    def resynchronise(self, address: Address = None) -> None:
+        self.connect()
+        if not self.line.trust.is_synchronised:
             self.line.settle(SETTLE_S)
             self._probe()
 
     def read_all(self, parameter: Parameter) -> dict[Address, Raw | LinkError]:
-        self.get_in_step()
+        self.resynchronise()
         self._send(parameter.code + codec.READ_ALL)
         return self._share_out(self._hear_out(), lambda reply: codec.value_of(parameter, reply))
 
@@ -56,29 +56,32 @@ class SharpChainDriver(SharpDialogue):
             raise Unaddressable("an ID is for one monitor; assign_ids numbers the chain", transient=False)
         if codec.repeater_request(parameter, raw) is None:
             return False
-        self.get_in_step()
+        self.resynchronise()
         ids = self.roster.ids
         ours = not self.roster.strangers and len(ids) <= len(self.roster.configured)
         # Without IDs there is no other way.
         return ours or None in ids or bool(parameter.wire.get("chain"))
 
     def broadcast(self, parameter: Parameter, raw: Raw) -> dict[Address, bool | LinkError]:
-        self.get_in_step()
+        self.resynchronise()
         self._send(str(codec.repeater_request(parameter, raw)))
         if parameter.wire.get("chain"):
             # The replies carry new IDs, so any will do.
             self.roster.ids = [None] * len(self.roster.ids)
         with at_risk():
-            heard = self._hear_out(self._timeout_s(parameter))
+            heard = self._hear_out(self._timeout_s(parameter, raw), one_wait=codec.is_power_off(parameter, raw))
         if parameter.wire.get("chain"):
-            self.roster.ids, self.line.in_step = self.roster.senders(heard.replies), False
+            self.roster.ids = self.roster.senders(heard.replies)
+            self.line.trust.expect_more()
             trusted = True
         else:
-            trusted = self._only_expected(self.roster.senders(heard.replies)) and self._stands(parameter)
+            trusted = self._only_expected(self.roster.senders(heard.replies)) and self._acknowledgement_holds(
+                readable=parameter.readable
+            )
         return self._share_out(heard, lambda reply: codec.acknowledge(reply) and trusted)
 
     def check_address(self, address: Address) -> None:
-        self.get_in_step()
+        self.resynchronise()
         if address not in self.roster.ids and address in self.roster.addresses(self.roster.ids):
             raise Unaddressable(
                 f"this monitor has no ID, so it only takes what can be broadcast to all of {self.link.name}. "
@@ -105,10 +108,10 @@ class SharpChainDriver(SharpDialogue):
 
     def _check_sender(self, reply: Reply, address: Address) -> None:
         if reply.id != address and not (reply.id is None and reply.is_refusal):
-            self.line.lose_step()
+            self.line.trust.fault()
             raise Garbled(f"the reply came from another monitor (ID {reply.id or 'none'})")
 
-    def _probe(self) -> None:
+    def _probe(self, address: Address = None) -> None:
         """Call the roll until the answer is what was expected; two that agree make a new roster."""
         for _ in range(_ROLL_CALLS):
             self._send("POWR" + codec.READ_ALL)
@@ -118,21 +121,26 @@ class SharpChainDriver(SharpDialogue):
             senders = self.roster.senders(heard.replies)
             if senders == self.roster.ids:
                 self.roster.log_changes()
-                self.line.in_step = True
+                self.line.trust.resynchronised()
                 return
             self.roster.ids = senders
-        self.line.lose_step()
+        self.line.trust.fault()
         raise Garbled("the chain gives a different answer each time")
 
-    def _hear_out(self, timeout_s: float | None = None, *, linger: bool = False) -> _Round:
-        """Listen until every monitor of the roster has answered or timed out. Raises if none answers."""
+    def _hear_out(self, timeout_s: float | None = None, *, linger: bool = False, one_wait: bool = False) -> _Round:
+        """Listen until every monitor of the roster has answered or timed out. Raises if none answers.
+
+        With `one_wait`, the long timeout is for the first reply only. After a power-off, a PN-655U may be the only
+        monitor of its chain to answer.
+        """
         heard, clock, slowest_s = _Round(), self.line.clock, 0.0
         for _ in range(_MAX_LINES):
             since = clock.now()
             refused_at_once = not heard.forwarded and len(heard.replies) == 1 and heard.replies[0].is_refusal
             if not (refused_at_once or self.roster.is_complete(heard.replies)):
                 try:
-                    reply: Reply | None = self.line.receive(self._take, timeout_s if heard.forwarded else None)
+                    patient = heard.forwarded and not (one_wait and heard.replies)
+                    reply: Reply | None = self.line.receive(self._take, timeout_s if patient else None)
                 except (Silence, Garbled) as error:
                     if not heard.replies:
                         raise
@@ -150,9 +158,10 @@ class SharpChainDriver(SharpDialogue):
                 heard.replies.append(reply)
             elif not heard.forwarded:
                 # The answer begins here; anything before it is left over from something else.
-                self.line.faults += bool(heard.replies)
+                if heard.replies:
+                    self.line.trust.passed_fault()
                 heard = _Round(forwarded=True)
-        self.line.lose_step()
+        self.line.trust.fault()
         raise Garbled("the chain does not stop answering")
 
     def _share_out(self, heard: _Round, meaning: Callable[[Reply], T]) -> dict[Address, T | LinkError]:
@@ -178,7 +187,7 @@ class SharpChainDriver(SharpDialogue):
                 except LinkError as error:
                     answers[address] = error
         if senders != roster.ids or any(isinstance(answer, Garbled) for answer in answers.values()):
-            self.line.lose_step()
+            self.line.trust.fault()
             if heard.timeout and not muddled:
                 roster.ids = senders
         return answers
@@ -187,8 +196,8 @@ class SharpChainDriver(SharpDialogue):
         expected = iter(self.roster.ids)
         return all(sender in expected for sender in senders)
 
-    def _on_stray(self, data: bytes) -> None:
-        super()._on_stray(data)
+    def _notice(self, data: bytes) -> None:
+        super()._notice(data)
         buffer = bytearray(data)
         while reply := codec.take_reply(buffer):
             if not reply.damaged and reply.text != "WAIT":

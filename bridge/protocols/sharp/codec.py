@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -41,6 +41,7 @@ class Dialect(Frozen):
     tv: bool = False
     arm: _Command = ""
     arm_lan: _Command = ""
+    lan: bool | Literal["auto"] = "auto"
 
 
 @dataclass(frozen=True)
@@ -75,17 +76,21 @@ def read_request(parameter: Parameter, *, tv: bool = False) -> str:
 
 
 def write_request(parameter: Parameter, raw: Raw, *, tv: bool = False) -> str:
-    return parameter.code + (str(raw) if tv else str(raw).zfill(parameter.wire.get("width", 4)))
+    return parameter.write_code + (str(raw) if tv else str(raw).zfill(parameter.wire.get("width", 4)))
 
 
 def repeater_request(parameter: Parameter, raw: Raw) -> str | None:
     """None if the value does not fit the three characters before the plus sign."""
     fits = isinstance(raw, int) and 0 <= raw <= 999 and parameter.wire.get("width", 4) == 4
-    return f"{parameter.code}{raw:03}+" if fits else None
+    return f"{parameter.write_code}{int(raw):03}+" if fits else None
 
 
-def take_reply(buffer: bytearray) -> Reply | None:
-    """Remove one line from the buffer."""
+def is_power_off(parameter: Parameter, raw: Raw) -> bool:
+    return parameter.write_code == "POWR" and raw == 0
+
+
+def take_reply(buffer: bytearray, *, tv: bool = False) -> Reply | None:
+    """Remove one line from the buffer. A television has no ID, so digits at the end of its reply belong to the text."""
     if not (match := _LINE.match(bytes(buffer))):
         return None
     del buffer[: match.end()]
@@ -94,7 +99,7 @@ def take_reply(buffer: bytearray) -> Reply | None:
     text = clean.decode("latin-1").strip(" ")
     intact = bool(text) and text.isascii() and text.isprintable()
     id_ = None
-    if with_id := _WITH_ID.fullmatch(text):
+    if not tv and (with_id := _WITH_ID.fullmatch(text)):
         text, id_ = with_id[1], int(with_id[2])
     # What stands before a value may have been its first digit. Before a keyword it can only be noise.
     keyword = text in _REFUSALS or text in ("OK", "WAIT")
@@ -119,7 +124,10 @@ def acknowledge(reply: Reply) -> bool:
 
 
 def mistakes(parameter: Parameter) -> Iterable[str]:
-    if not re.fullmatch(r"[A-Z0-9]{4}", parameter.code):
+    if parameter.field or parameter.summary:
+        yield "this protocol has no records of bytes; use digits or index"
+        return
+    if not all(re.fullmatch(r"[A-Z0-9]{4}", code) for code in (parameter.code, parameter.write_code)):
         yield "code should be a command of four capital letters or digits, such as VOLM"
     if parameter.writable and parameter.format == "text":
         yield "this protocol cannot write text"

@@ -7,7 +7,7 @@ from bridge.model.errors import UserError
 from bridge.model.parameter import Parameter, Raw
 from bridge.model.site import Link
 from bridge.protocols.driver import Address, at_risk
-from bridge.protocols.errors import Garbled, Unreachable
+from bridge.protocols.errors import Garbled
 from bridge.protocols.line import Line
 from bridge.protocols.ordered import OrderedDriver
 from bridge.protocols.sharp import codec
@@ -16,6 +16,7 @@ from bridge.protocols.sharp.login import Login
 
 # A forwarded request may draw a WAIT from each monitor on its way.
 _MAX_WAITS = 30
+_POWER_OFF_FACTOR = 1.5
 
 
 class SharpDialogue(OrderedDriver):
@@ -26,7 +27,7 @@ class SharpDialogue(OrderedDriver):
         self._tv = codec.Dialect(**link.dialect).tv
         self._login = Login(link, line, b"\r" if self._tv else b"\r\n")
         self._sent = ""
-        line.padding, line.on_connect, line.on_stray = codec.PADDING, self._login.perform, self._on_stray
+        line.padding = codec.PADDING
 
     @classmethod
     def mistakes(cls, parameter: Parameter) -> Iterable[str]:
@@ -40,21 +41,30 @@ class SharpDialogue(OrderedDriver):
     def _check_sender(self, reply: Reply, address: Address) -> None:
         """Raise `Garbled` if another monitor sent this."""
 
+    def connect(self) -> None:
+        self.line.rest()
+        if stray := self.line.take_stray():
+            self._notice(stray)
+        self.line.open(self._login.perform)
+
+    def get_in_step(self) -> None:  # TEMPORARY
+        self.resynchronise()
+
     def ask(self, request: str, address: Address) -> str:
         """Any command, such as `UGRR0001`, to one monitor. Gives the final reply, without its ID."""
-        self.get_in_step()
+        self.resynchronise()
         return self._ask(request, address).content()
 
     def raw(self, command: str, address: Address) -> str:
         if not (command.isascii() and command.isprintable() and 4 < len(command) <= 200) or command.endswith("+"):
             raise UserError("the command should be one line for one monitor, such as VOLM0030 or VOLM????")
-        self.get_in_step()
+        self.resynchronise()
         try:
             return self._ask(command, address).text
         finally:
             # It may have changed IDs or locks, or have more lines to come.
             self._forget_addressing()
-            self.line.in_step = False
+            self.line.trust.expect_more()
 
     def _forget_addressing(self) -> None:
         return
@@ -64,14 +74,14 @@ class SharpDialogue(OrderedDriver):
         try:
             return codec.value_of(parameter, reply)
         except Garbled:
-            self.line.lose_step()
+            self.line.trust.fault()
             raise
 
     def _write(self, parameter: Parameter, raw: Raw, address: Address) -> None:
         new_id = int(raw) if parameter.code == codec.SET_ID else None
         try:
             request = codec.write_request(parameter, raw, tv=self._tv)
-            reply = self._ask(request, address, self._timeout_s(parameter), new_id)
+            reply = self._ask(request, address, self._timeout_s(parameter, raw), new_id)
         finally:
             if new_id is not None:
                 self._forget_addressing()
@@ -79,16 +89,15 @@ class SharpDialogue(OrderedDriver):
             with at_risk():
                 codec.acknowledge(reply)
         except Garbled:
-            self.line.lose_step()
+            self.line.trust.fault()
             raise
 
-    def _arm(self) -> None:
-        dialect = codec.Dialect(**self.link.dialect)
-        on_lan = self.line.endpoint.port == self.link.profile.addressing.tcp_port or self._login.seen
-        self._ask(dialect.arm_lan if on_lan and dialect.arm_lan else dialect.arm, None).content()
-
-    def _timeout_s(self, parameter: Parameter) -> float:
-        return self.link.tuning.timeout_s * float(parameter.wire.get("timeout_factor", 1))
+    def _timeout_s(self, parameter: Parameter, raw: Raw) -> float:
+        factor = float(parameter.wire.get("timeout_factor", 1))
+        # The long wait for power allows for the POWER ON DELAY setting, which does not apply to switching off.
+        if codec.is_power_off(parameter, raw):
+            factor = min(factor, _POWER_OFF_FACTOR)
+        return self.link.tuning.timeout_s * factor
 
     def _ask(self, request: str, address: Address, timeout_s: float | None = None, new_id: int | None = None) -> Reply:
         """A monitor that is given a `new_id` signs its reply with that."""
@@ -105,34 +114,38 @@ class SharpDialogue(OrderedDriver):
         self._send(f"IDSL{address:04}")
         reply = self._final_reply()
         reply.content()
-        if reply != Reply("OK", address) or self.line.contradicted() or not self.line.in_step:
-            self.line.lose_step()
+        if reply != Reply("OK", address) or self.line.contradicted() or not self.line.trust.is_synchronised:
+            self.line.trust.fault()
             raise Garbled(f"the monitor with ID {address} did not confirm its selection")
 
     def _send(self, request: str, *, urgent: bool = False) -> None:
-        self.line.send(codec.frame(request, tv=self._tv), urgent=urgent)
+        self.connect()
+        self.line.send(codec.frame(request, tv=self._tv), urgent=urgent, greet=self._login.perform)
         self._sent = request.strip()
 
     def _final_reply(self, timeout_s: float | None = None) -> Reply:
         """A long timeout counts from WAIT: a monitor that is there says at least that much in good time."""
         patience = None if not self._tv else timeout_s
         for _ in range(_MAX_WAITS):
-            reply = self.line.receive(self._take, patience)
+            with self._login.on_trial():
+                reply = self.line.receive(self._take, patience)
             if reply.damaged:
-                self.line.lose_step()
+                self.line.trust.fault()
                 raise Garbled(f"damaged reply {reply.text[:20]!a}")
             if reply.text != "WAIT":
                 return reply
             patience = timeout_s
-        self.line.lose_step()
+        self.line.trust.fault()
         raise Garbled("the monitor keeps answering WAIT")
 
     def _take(self, buffer: bytearray) -> Reply | None:
-        if self._login.notice(buffer):
-            raise Unreachable("the monitor asked for a login")
-        while (reply := codec.take_reply(buffer)) and reply.text == self._sent:
+        self._login.check(buffer)
+        while (reply := codec.take_reply(buffer, tv=self._tv)) and reply.text == self._sent:
             pass  # An echo.
+        if reply:
+            self._login.confirm()
         return reply
 
-    def _on_stray(self, data: bytes) -> None:
+    def _notice(self, data: bytes) -> None:
+        """Learn from bytes that came unasked."""
         self._login.notice(data)

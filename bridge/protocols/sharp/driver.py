@@ -3,7 +3,7 @@
 from bridge.model.parameter import Parameter, Raw
 from bridge.model.site import Link
 from bridge.protocols.driver import Address, Driver, at_risk
-from bridge.protocols.errors import Garbled, Silence
+from bridge.protocols.errors import Garbled, Refused, Silence
 from bridge.protocols.line import LISTEN_S, Line
 from bridge.protocols.sharp import codec
 from bridge.protocols.sharp.chain import SharpChainDriver
@@ -22,7 +22,51 @@ class SharpDriver(SharpDialogue):
 
     @classmethod
     def for_link(cls, link: Link, line: Line) -> Driver:
-        return SharpChainDriver(link, line) if len(link.displays) > 1 else cls(link, line)
+        return SharpChainDriver(link, line) if len(link.displays) > 1 else super().for_link(link, line)
+
+    @property
+    def needs_arming(self) -> bool:
+        return bool(self.link.dialect.get("arm"))
+
+    def arm(self, address: Address) -> None:
+        """The setting names the one port that can wake the set, so it is read first and kept if it may be ours."""
+        self.resynchronise()
+        commands = self._arming_commands()
+        code, wanted = commands[0][:4], [command[4:].strip().lstrip("0") for command in commands]
+        try:
+            if self._read_setting(code) in wanted:
+                return
+        except Refused:
+            # Some sets cannot report it. Writing is then safe only if there is no doubt which port this is.
+            if len(commands) > 1:
+                raise
+            self._write_setting(commands[0])
+            return
+        self._write_setting(commands[0])
+        if self._read_setting(code) not in wanted:
+            raise Refused(f"it acknowledged {commands[0]}, but did not take it", transient=False)
+
+    def _arming_commands(self) -> list[str]:
+        """Those that may suit this link, the likeliest first. TCP may lead to the set or to a serial server."""
+        dialect, endpoint = codec.Dialect(**self.link.dialect), self.line.endpoint
+        if not dialect.arm_lan or dialect.lan is False or (dialect.lan == "auto" and endpoint.kind != "tcp"):
+            return [dialect.arm]
+        if dialect.lan is True or endpoint.port == self.link.profile.addressing.tcp_port or self._login.seen:
+            return [dialect.arm_lan]
+        return [dialect.arm, dialect.arm_lan]
+
+    def _read_setting(self, code: str) -> str:
+        """Read twice, since a false reply here would cost the user's setting."""
+        first, second = (self.ask(f"{code}????", None) for _ in range(2))
+        if first != second or not first.isdigit() or self.line.contradicted(listen=True):
+            self.line.trust.fault()
+            raise Garbled(f"{first[:20]!r} is no reliable reply to {code}")
+        return first.lstrip("0")
+
+    def _write_setting(self, command: str) -> None:
+        if (reply := self.ask(command, None)) != "OK" or not self._acknowledgement_holds(readable=False):
+            self.line.trust.fault()
+            raise Garbled(f"{reply[:20]!r} is no reliable reply to {command}")
 
     def _write(self, parameter: Parameter, raw: Raw, address: Address) -> None:
         if not (parameter.wire.get("chain") and (request := codec.repeater_request(parameter, raw))):
@@ -34,7 +78,7 @@ class SharpDriver(SharpDialogue):
             codec.acknowledge(self._final_reply())
             self.line.settle(LISTEN_S)
 
-    def _probe(self) -> None:
+    def _probe(self, address: Address = None) -> None:
         try:
             self._unlock()
             self._send("POWR????")
@@ -56,11 +100,11 @@ class SharpDriver(SharpDialogue):
     def _select(self, address: Address) -> bool:
         if address is not None and not self._head_known:
             self._probe()
-        elif self.line.in_step:
+        elif self.line.trust.is_synchronised:
             self._unlock()
         if self._is_head(address):
             return False
-        self.get_in_step()
+        self.resynchronise()
         self._send_selection(address)
         return True
 
@@ -75,7 +119,7 @@ class SharpDriver(SharpDialogue):
             self._head, self._head_known = reply.id, True
         if reply.id != (self._head if self._is_head(address) else address):
             self._forget_addressing()
-            self.line.lose_step()
+            self.line.trust.fault()
             raise Garbled(f"the reply came from another monitor (ID {reply.id or 'none'})")
 
     def _forget_addressing(self) -> None:

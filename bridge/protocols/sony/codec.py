@@ -137,7 +137,10 @@ def unpack(parameter: Parameter, data: bytes) -> Raw:
 
 
 def mistakes(parameter: Parameter) -> Iterable[str]:
-    if not re.fullmatch(_BYTES + "{1,3}", parameter.code):
+    if parameter.field or parameter.summary:
+        yield "this protocol has no records of bytes; use digits or index"
+        return
+    if not all(re.fullmatch(_BYTES + "{1,3}", code) for code in (parameter.code, parameter.write_code)):
         yield 'code should be the category and the function in hex, such as "10 30", and at most two selectors'
     wire = Wire(**parameter.wire)
     if parameter.shape == "text" and parameter.writable and 0 < wire.size < parameter.max_length:

@@ -35,11 +35,23 @@ class SonyDriver(OrderedDriver):
     def accepts(self, parameter: Parameter, address: Address) -> list[int] | None:
         if not self._dialect.judge:
             return super().accepts(parameter, address)
-        self.get_in_step()
+        self.resynchronise()
         answer = self._exchange(codec.judge(bytes.fromhex(parameter.code)))
         if answer.header == codec.ANSWER and answer.code in (codec.ALL_ENABLED, codec.CANCELLED):
             return None if answer.code == codec.ALL_ENABLED else []
         return list(answer.content())
+
+    @property
+    def needs_arming(self) -> bool:
+        return bool(self._dialect.arm)
+
+    def arm(self, address: Address) -> None:
+        """The setting cannot be read, so only a clear acknowledgement confirms it."""
+        self.resynchronise()
+        arm = bytes.fromhex(self._dialect.arm)
+        self._exchange(codec.control(arm[:2], arm[2:], checksum=self._checksum)).content()
+        if not self._acknowledgement_holds(readable=False):
+            raise Garbled("the reply was unclear")
 
     def raw(self, command: str, address: Address) -> str:
         frame = from_hex(command, "83 00 00 FF FF")
@@ -51,12 +63,12 @@ class SonyDriver(OrderedDriver):
             raise UserError(
                 "the command should be one frame, as long as its length byte says; the checksum is optional"
             )
-        self.get_in_step()
+        self.resynchronise()
         answer = self._exchange(whole)
         size = bytes([len(answer.data) + self._checksum]) if answer.data else b""
         return codec.sealed(bytes([answer.header, answer.code]) + size + answer.data, self._checksum).hex(" ").upper()
 
-    def _probe(self) -> None:
+    def _probe(self, address: Address = None) -> None:
         with suppress(Refused):
             self._exchange(codec.enquiry(_POWER, checksum=self._checksum))
 
@@ -65,12 +77,12 @@ class SonyDriver(OrderedDriver):
         try:
             return codec.unpack(parameter, answer.content())
         except Garbled:
-            self.line.lose_step()
+            self.line.trust.fault()
             raise
 
     def _write(self, parameter: Parameter, raw: Raw, address: Address) -> None:
         answer = self._exchange(
-            codec.control(bytes.fromhex(parameter.code), codec.pack(parameter, raw), checksum=self._checksum)
+            codec.control(bytes.fromhex(parameter.write_code), codec.pack(parameter, raw), checksum=self._checksum)
         )
         if self._dialect.judge and answer == Answer(codec.ANSWER, codec.CANCELLED):
             self._explain_refusal(parameter, address)
@@ -78,7 +90,7 @@ class SonyDriver(OrderedDriver):
             answer.content()
         except Refused as refusal:
             # With no checksum, "done" can turn into "send it again".
-            refusal.uncertain = not self._checksum or not self.line.in_step or self.line.contradicted()
+            refusal.uncertain = not self._checksum or not self.line.trust.is_synchronised or self.line.contradicted()
             raise
 
     def _explain_refusal(self, parameter: Parameter, address: Address) -> None:
@@ -91,10 +103,6 @@ class SonyDriver(OrderedDriver):
             taken = ", ".join(named or map(str, codes))
             why = f"takes only {taken} at present" if codes else "has this function disabled at present"
             raise Refused(f"the display {why} (70 03)", transient=False)
-
-    def _arm(self) -> None:
-        arm = bytes.fromhex(self._dialect.arm)
-        self._exchange(codec.control(arm[:2], arm[2:], checksum=self._checksum)).content()
 
     def _exchange(self, frame: bytes) -> Answer:
         request = id_talk.wrap(frame, self._dialect.community) if self._id_talk else frame

@@ -23,6 +23,7 @@ _MUTED, _SOUNDING = 1, 2
 
 class AquosSimulator(LineSimulator):
     terminator = b"\r"
+    welcome = b"\r\n"  # no OK, so only the answer to the first command shows that the login has worked
 
     def __init__(
         self,
@@ -30,12 +31,17 @@ class AquosSimulator(LineSimulator):
         *,
         login: tuple[str, str] | None = None,
         lan: bool | None = None,
+        quick_start: bool = True,
         **timing: Unpack[Timing],
     ) -> None:
-        """`lan` says which port the host is on, and so which RSPW arms the set; by default either does."""
+        """`lan` says which port the host is on, and so which RSPW arms the set; by default either does.
+
+        Without `quick_start`, the set answers nothing at all in standby.
+        """
         super().__init__(displays, timing, login)
         self.monitors = [Monitor({"POWR": 1, "RSPW": 0, "IAVD": 1, "VOLM": 15, "MUTE": _SOUNDING, **_IDENTITY})]
         self._armed_by = {None: (1, 2), False: (1,), True: (2,)}[lan]
+        self._quick_start = quick_start
 
     def _frame(self, buffer: bytearray) -> int:
         if self.login and not self._logged_in:
@@ -45,7 +51,8 @@ class AquosSimulator(LineSimulator):
         return end.end() if end else super()._frame(buffer)
 
     def _lines(self, name: str, parameter: str, now: float) -> list[str]:
-        return [] if self.monitors[0].mute else [self._run(self.monitors[0], name, parameter, now)]
+        tv = self.monitors[0]
+        return [] if tv.mute or not (tv.values["POWR"] or self._quick_start) else [self._run(tv, name, parameter, now)]
 
     def _run(self, tv: Monitor, name: str, parameter: str, now: float) -> str:
         ready = tv.values["POWR"] and now >= tv.warm_at
@@ -54,6 +61,8 @@ class AquosSimulator(LineSimulator):
         if name in _IDENTITY:
             return str(tv.values[name]) if parameter == "1   " else ERR
         if parameter in ("?   ", "????"):
+            if name == "RSPW":  # a captured set pads this one
+                return f"{tv.number(name):04}"
             return ERR if name == "IAVD" and tv.values[name] == _TUNER else str(tv.values.get(name, ERR))
         if not re.fullmatch("[0-9]+ *", parameter) or int(parameter) not in _ACCEPTS.get(name, ()):
             return ERR

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Mapping
 from typing import Unpack
 
 from bridge.simulators.base import Emission, Timing, given_ids, span
+from bridge.simulators.network import NetworkCard
 from bridge.simulators.sharp import commands
 from bridge.simulators.sharp.lines import LineSimulator
 from bridge.simulators.sharp.monitor import ERR, GAMMA_CHECKSUMS, OK, SharpMonitor, parse_number
 
 WAIT = "WAIT"
 
+_LAN_STAYS_S = 0.05
 _BAUDRATES = (9600, 19200, 38400)
 
 
@@ -18,6 +20,8 @@ class SharpSimulator(LineSimulator):
     baudrate = 38400
     max_displays = 255  # as many as there are IDs, so that a chain can be longer than the manual's 25
     table: Mapping[str, commands.Command] = commands.PN
+    # The silence that the manuals ask for after a command. What is sent during it is lost, and counted as early.
+    silences_s: Mapping[str, float] = {"RSET000": 60, "RSET001": 60}
 
     def __init__(
         self,
@@ -27,9 +31,15 @@ class SharpSimulator(LineSimulator):
         login: tuple[str, str] | None = None,
         sensors: int | Iterable[int] = 3,
         gamma_checksum: str = "numeric",
+        only_first_answers_off: bool = False,
+        lan_drops_s: float = 0,
         **timing: Unpack[Timing],
     ) -> None:
-        """`sensors` is a number of temperature sensors, or their readings."""
+        """`sensors` is a number of temperature sensors, or their readings.
+
+        With `only_first_answers_off`, the rest of a chain obeys a repeater power-off in silence, as on a PN-655U.
+        `lan_drops_s` is how long the LAN port is closed while the first monitor starts.
+        """
         super().__init__(displays, timing, login)
         if gamma_checksum not in GAMMA_CHECKSUMS:
             raise ValueError(f"gamma_checksum is {' or '.join(GAMMA_CHECKSUMS)}, not {gamma_checksum}")
@@ -40,7 +50,9 @@ class SharpSimulator(LineSimulator):
             monitor.values.update(ERRT=readings, SRNO=f"8B{place:06}")
             if self.baudrate in _BAUDRATES:
                 monitor.values["BAUD"] = _BAUDRATES.index(self.baudrate)
-        self._busy_until = float("-inf")
+        self._busy_until = self._silent_until = float("-inf")
+        self._only_first_answers_off, self._lan_drops_s = only_first_answers_off, lan_drops_s
+        self.network = NetworkCard(lambda: True, lambda _: None) if lan_drops_s else None
 
     def stray(self) -> bytes:
         return self._signed(self.monitors[0], "7").encode() + self.terminator
@@ -48,8 +60,18 @@ class SharpSimulator(LineSimulator):
     def _handle(self, request: bytes, now: float) -> list[Emission]:
         if now < self._busy_until:  # what is sent between WAIT and the last line is lost
             return []
-        speed = self.monitors[0].values["BAUD"]
+        if now < self._silent_until:
+            self.early.append(request)
+            return []
+        speed, was_on = self.monitors[0].values["BAUD"], self.monitors[0].values["POWR"]
         emissions = super()._handle(request, now)
+        if self._only_first_answers_off and request.startswith(b"POWR000+"):
+            emissions = emissions[:2]
+        if emissions and emissions[-1].data.startswith(OK.encode()):
+            command = request[:4] + request[4:8].rstrip(b"+")[-3:] if was_on else b""
+            self._silent_until = now + self.silences_s.get(command.decode("latin-1"), 0)
+        if self.network and emissions and self.monitors[0].values["POWR"] and not was_on:
+            self.network.interrupt(emissions[-1].at + _LAN_STAYS_S, self._lan_drops_s)
         if self.monitors[0].mute and [data for _, data in emissions] == [b"WAIT\r\n"]:
             return []  # a mute monitor only passes on what another says
         if len(emissions) > 1:
@@ -133,6 +155,7 @@ class RecentSharpSimulator(SharpSimulator):
     """The models whose levels run from 0 to 100."""
 
     table = commands.PN_100
+    silences_s = {**SharpSimulator.silences_s, "POWR000": 10}  # PN-Exx9
 
     def _lines(self, name: str, parameter: str, now: float) -> list[str]:
         return [] if name.islower() else super()._lines(name, parameter, now)

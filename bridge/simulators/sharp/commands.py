@@ -60,7 +60,8 @@ _WALL = _Digits(2, "[1-5][1-5]")
 _SCHEDULE = _Digits(10, r"[01][01][0-2][0-69]{2}([01]\d|2[0-3])[0-5]\d[0124678]")
 
 ANALOG_RGB_INPUTS = (2, 6, 16)
-ON_ANALOG_RGB = {"HPOS": span(0, 800), "VPOS": span(0, 200)}
+ON_ANALOG_RGB = {"HPOS": span(0, 800), "VPOS": span(0, 200), "CONT": span(0, 127), "BLVL": span(0, 127)}
+WORK_WITHOUT_SIGNAL = ("MUTE", "RSET")  # on the PN-E603, unless STANDBY MODE is LOW POWER
 USER_WHITE_BALANCE_ONLY = ("CRTR", "CRTG", "CRTB", "OFSR", "OFSG", "OFSB")
 # Commands that set two others at once: the first, the second, and the weight of the first.
 PAIRS = {"ESTG": ("EMAG", "EPOS", 100), "ESHV": ("EMHV", "EPHV", 100), "MPOS": ("MHPS", "MVPS", 1000)}

@@ -12,6 +12,7 @@ _LONGEST_LINE = 256
 class LineSimulator(Simulator):
     gap_s = 0.1
     terminator = b"\r\n"
+    welcome, rejection = b"OK\r\n", b"Login incorrect\r\n"
 
     def __init__(self, displays: int, timing: Timing, login: tuple[str, str] | None) -> None:
         super().__init__(displays, timing)
@@ -36,7 +37,7 @@ class LineSimulator(Simulator):
             return self._reply(now, b"\r\nPassword:")
         self.logins.append((self._user, text))
         self._logged_in, self._user = self.logins[-1] == tuple(self.login), None
-        return self._reply(now, b"OK\r\n" if self._logged_in else b"Login incorrect\r\n")
+        return self._reply(now, self.welcome if self._logged_in else self.rejection)
 
     def checked_bytes(self, reply: bytes) -> Sequence[int]:
         return range(len(reply.rstrip(b"\r\n")))

@@ -60,7 +60,7 @@ class SharpMonitor(Monitor):
             transfer = self._write_gamma if gamma[2] == "W" else self._read_gamma
             return transfer(name, parameter) if width or len(parameter) >= 4 else ERR
         command = self._table.get(name)
-        if command is None or not self._awake(command.standby, now):
+        if command is None or not self._awake(command.standby, now, name):
             return ERR
         if re.fullmatch(r"\?+| +\?", parameter) and len(parameter) in (width or 4, width or command.width):
             return self._read(name, command)
@@ -74,8 +74,11 @@ class SharpMonitor(Monitor):
         self._write(name, value, now + warm_up_s)
         return OK
 
-    def _awake(self, standby: Standby, now: float) -> bool:
-        if self.values["POWR"]:
+    def _awake(self, standby: Standby, now: float, name: str = "") -> bool:
+        """While it waits for a signal (POWR is 2), a monitor has the limits of standby."""
+        if self.values["POWR"] == 2 and name in commands.WORK_WITHOUT_SIGNAL:
+            return not self.values["STBM"]
+        if self.values["POWR"] == 1:
             return standby is Standby.ALWAYS or now >= self.warm_at
         return standby is Standby.ALWAYS or (standby is Standby.UNLESS_LOW_POWER and not self.values["STBM"])
 

@@ -1,13 +1,15 @@
 """Bravia sets. Most values follow a mode byte, and a set that was not armed while on is deaf in standby."""
 
+import math
 from collections.abc import Collection
 from typing import Unpack
 
-from bridge.simulators.base import Monitor, Timing, span
+from bridge.simulators.base import Emission, Monitor, Timing, span
 from bridge.simulators.sony import frames
 from bridge.simulators.sony.frames import CANCELLED, DONE, ENQUIRY, FrameSimulator
 
 _POWER, _ARMED, _INPUT, _VOLUME, _KEY = "00 00", "00 01", "00 02", "00 05", "00 67"
+_PICTURE = "00 0D"  # 0 is picture off, 1 picture on
 _STEP, _DIRECT = 0, 1
 _MALFORMED = 0x04
 
@@ -28,13 +30,21 @@ _NAME = {"00 6E": "FW-", "00 6D": "55", "00 6C": "BZ35F"}
 
 
 class BraviaSimulator(FrameSimulator):
-    patience_s = 0.55
+    patience_s: float = 0.55
 
-    def __init__(self, displays: int = 1, **timing: Unpack[Timing]) -> None:
+    def __init__(self, displays: int = 1, *, dozes_after_s: float = math.inf, **timing: Unpack[Timing]) -> None:
+        """After `dozes_after_s` without a request, the set cannot read the first frame; owners report about 10 s."""
         super().__init__(displays, timing)
-        levels = {**dict.fromkeys(_AFTER_MODE_BYTE, 0), **dict.fromkeys(_LEVELS, 50), _VOLUME: 15}
+        self._dozes_after_s, self._asked_at = dozes_after_s, math.inf
+        levels = {**dict.fromkeys(_AFTER_MODE_BYTE, 0), **dict.fromkeys(_LEVELS, 50), _VOLUME: 15, _PICTURE: 1}
         self.monitors = [Monitor({_POWER: 1, _ARMED: 0, _INPUT: 0x0401, **levels, **_NAME})]
         self._tv = self.monitors[0]
+
+    def _handle(self, request: bytes, now: float) -> list[Emission]:
+        dozing, self._asked_at = now - self._asked_at >= self._dozes_after_s, now
+        if dozing and self._listening():
+            return [Emission(now + self.patience_s, self._status(_MALFORMED))]
+        return super()._handle(request, now)
 
     def _listening(self) -> bool:
         return super()._listening() and bool(self._tv.values[_POWER] or self._tv.values[_ARMED])
