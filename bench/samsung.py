@@ -1,0 +1,113 @@
+"""The rows that compare the bridge with the library python-samsung-mdc. The library has no broker, so the bridge is
+measured without one too: from a command's arrival at the hub to its result."""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
+from statistics import median
+from typing import Any
+
+from bench.report import Figure, duration, require
+from bench.stage import NO_POLLING, Cable, Stage
+from bench.watcher import now
+from bridge.links.hub import Hub
+from bridge.model.commands import Command
+from bridge.settings import config_from
+
+_PROFILE, _CHAIN, _VOLUME = "samsung-mdc", 9, "12"
+_LIVE = {"power": "ON", "input": "HDMI 1", "volume": 20, "mute": "OFF"}
+_SET_BYTES, _STATUS_BYTES = 6 + 8, 5 + 14
+_SETS, _READS = 15, 7
+# Longer than the second after which the bridge checks a set with a read. The library is given the same pause.
+_IDLE_S = 1.1
+
+
+def _floor_s(cable: Cable, count: int) -> float:
+    """The time of an exchange's bytes on the wire, and of the display's own delay."""
+    simulator = cable.simulator
+    return count * simulator.bits_per_byte / simulator.baudrate + simulator.latency_s
+
+
+def _library_s(cable: Cable, work: Callable[[Any, int], Awaitable[None]], rounds: int) -> float:
+    # Imported here, so that the other rows run without it.
+    from samsung_mdc import MDC
+
+    async def measure() -> float:
+        times = []
+        async with MDC(cable.url, mode="serial") as client:
+            for turn in range(1, rounds + 1):
+                await asyncio.sleep(_IDLE_S)
+                began = now()
+                await work(client, turn)
+                times.append(now() - began)
+        return median(times)
+
+    return asyncio.run(measure())
+
+
+@contextmanager
+def _hub(cable: Cable) -> Iterator[Hub]:
+    """Once it has read every display, as a service that has been running has."""
+    count = len(cable.monitors)
+    link = {"profile": _PROFILE, "port": cable.url} | NO_POLLING | ({"displays": count} if count > 1 else {})
+    hub = Hub(config_from({"links": {"wall": link}}).site)
+    hub.start()
+    try:
+        while not cable.exchanges or cable.quiet_s() < _IDLE_S:
+            time.sleep(0.1)
+        yield hub
+    finally:
+        hub.stop()
+
+
+def _bridge_s(cable: Cable, command: Callable[[int], Command], wanted: Callable[[int], Any], rounds: int) -> float:
+    times = []
+    with _hub(cable) as hub:
+        for turn in range(1, rounds + 1):
+            time.sleep(_IDLE_S)
+            began = now()
+            result = hub.run(command(turn))
+            times.append(now() - began)
+            got = {(each.parameter, each.value) for each in result.outcomes}
+            require(got == set(wanted(turn).items()), f"the bridge's result has {got}")
+            require(len(cable.since(began)) >= len(cable.monitors), "a result came before each display was asked")
+    return median(times)
+
+
+def one_set(stage: Stage) -> Iterator[Figure]:
+    async def set_volume(client: Any, turn: int) -> None:
+        await client.volume(0, [turn])
+
+    # Each has a line of its own, since the library may still hold the port after it has closed it.
+    theirs, ours = stage.serial(_PROFILE), stage.serial(_PROFILE)
+    library_s = _library_s(theirs, set_volume, _SETS)
+    seconds = _bridge_s(ours, lambda turn: Command("wall", "set", {"volume": turn}), lambda n: {"volume": n}, _SETS)
+    for cable in (theirs, ours):
+        cable.require_values(_VOLUME, _SETS)
+    measured = f"{duration(seconds)}, {seconds / library_s:.3f} x its {duration(library_s)}"
+    work = "One Samsung set, without the broker, against python-samsung-mdc"
+    yield Figure(work, measured, duration(_floor_s(ours, _SET_BYTES)), "1.00 x", seconds <= library_s)
+
+
+def live(stage: Stage) -> Iterator[Figure]:
+    ids = range(1, _CHAIN + 1)
+
+    async def by_parameter(client: Any, _: int) -> None:
+        for id_ in ids:
+            read = [await get(id_) for get in (client.power, client.input_source, client.volume, client.mute)]
+            require(read == [(1,), (0x22,), (20,), (0,)], f"the library reads {read} from the simulator")
+
+    async def by_status(client: Any, _: int) -> None:
+        for id_ in ids:
+            read = await client.status(id_)
+            require(read[:4] == (1, 20, 0, 0x22), f"the library reads {read} from the simulator")
+
+    cable = stage.serial(_PROFILE, _CHAIN)
+    seconds = _bridge_s(cable, lambda _: Command("wall", "get", dict.fromkeys(_LIVE, "")), lambda _: _LIVE, _READS)
+    floor = duration(_CHAIN * _floor_s(cable, _STATUS_BYTES))
+    for how, read in (("a call for each parameter", by_parameter), ("its call `status`", by_status)):
+        library_s = _library_s(stage.serial(_PROFILE, _CHAIN), read, _READS)
+        measured = f"{duration(seconds)}, {seconds / library_s:.3f} x its {duration(library_s)}"
+        work = f"The live state of nine Samsung displays, against python-samsung-mdc with {how}"
+        yield Figure(work, measured, floor, "under 1.00 x", seconds < library_s)
