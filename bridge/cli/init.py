@@ -9,9 +9,10 @@ import typer
 
 from bridge.cli.doctor import PatienceOption
 from bridge.diagnosis import draft
+from bridge.diagnosis.choices import broker_table
 from bridge.diagnosis.detect import PATIENCE_S, assign_ids
 from bridge.diagnosis.draft import DraftLink
-from bridge.diagnosis.interview import broker_table, interview
+from bridge.diagnosis.interview import interview
 from bridge.diagnosis.rights import unreadable_for_service
 from bridge.diagnosis.survey import Prober, broker_settings, spell_port, try_broker
 from bridge.diagnosis.wording import naming_flags
@@ -19,7 +20,7 @@ from bridge.model.errors import UserError, quote, suggest
 from bridge.model.loader import shipped_profiles
 from bridge.protocols.probing import LoginNeeded
 from bridge.service import logs
-from bridge.settings import SYSTEM_CONFIG, config_from, find_config
+from bridge.settings import SYSTEM_CONFIG, Config, config_from, find_config
 from bridge.settings.names import name_mistake
 
 # Errors name the config's keys, and whoever runs this command has given flags.
@@ -57,6 +58,10 @@ def _link_option(text: str, *names: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Monitors")
 
 
+def _web_option(text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="In a browser")
+
+
 def init(
     config: Annotated[Path | None, typer.Option("--config", "-c", metavar="FILE", help="The file to write.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file, keeping it as .bak.")] = False,
@@ -82,6 +87,14 @@ def init(
         bool, _link_option("With --link: number a chain whose IDs are missing or clash.", "--assign-ids")
     ] = False,
     patience_s: PatienceOption = PATIENCE_S,
+    web: Annotated[bool, _web_option("Ask on a web page, in place of this terminal.", "--web")] = False,
+    web_host: Annotated[
+        str | None, _web_option("Where to listen; 0.0.0.0 lets other devices in. Left out: 127.0.0.1.", metavar="HOST")
+    ] = None,
+    web_port: Annotated[int | None, _web_option("Left out: 8099.", metavar="PORT")] = None,
+    web_password_file: Annotated[
+        Path | None, _web_option("A file that holds the page's password; other devices need one.", metavar="FILE")
+    ] = None,
 ) -> None:
     """Find the broker and the monitors, and write a config."""
     logs.set_up("error")
@@ -91,7 +104,13 @@ def init(
         raise UserError(f"unknown profile {quote(profile)}; {suggest(profile, shipped_profiles())}")
     if baudrate is not None and not 50 <= baudrate <= 4_000_000:
         raise UserError(f"--baudrate should be the speed in the monitor's menu, such as 9600 or 38400, not {baudrate}")
-    if os.path.lexists(path) and not force:
+    web_flags = _table(host=web_host, port=web_port, password_file=web_password_file)
+    if web and link:
+        raise UserError("--web asks for the ports on its page, so it does not go with --link")
+    if web_flags and not web:
+        raise UserError("--web-host, --web-port and --web-password-file go with --web; add that")
+    # The page itself says that it will replace the file.
+    if os.path.lexists(path) and not (force or web):
         if link:
             raise UserError(f"{path} exists; --force replaces it, and --config names another file")
         force = typer.confirm(f"{path} exists. Replace it, keeping the old one as .bak?", default=False, abort=True)
@@ -106,6 +125,11 @@ def init(
         base_topic=base_topic,
     )
     prober = Prober(patience_s, profile, baudrate)
+    if web:
+        from bridge.cli.init_web import serve_setup
+
+        _conclude(path, *serve_setup(path, mqtt, web_flags, prober, lambda: _next_step(path)))
+        return
     with naming_flags(_FLAGS, _PHRASES):
         if link:
             ports = _named_ports(link)
@@ -118,7 +142,10 @@ def init(
             mqtt, links = interview(mqtt, path.parent, prober)
         text = draft.render(mqtt, links)
         written = replace(config_from(tomllib.loads(text), path.parent), path=path)
-    backup = draft.write(path, text, replace=force)
+    _conclude(path, written, draft.write(path, text, replace=force))
+
+
+def _conclude(path: Path, written: Config, backup: Path | None) -> None:
     print(f"\nWrote {path}" + (f", and kept the old one as {backup}." if backup else "."))
     for trouble, fix in unreadable_for_service(written):
         print(f"But {trouble}; {fix}")

@@ -15,6 +15,7 @@ from bridge.model.site import Site
 from bridge.settings import SYSTEM_CONFIG, config_from, usual_places
 from bridge.settings.mqtt import MQTT_PORT, MQTT_TLS_PORT
 from bridge.settings.schema import ENV_PREFIX
+from bridge.settings.web import WEB_PORT
 
 _HEAD = """\
 # Written by `monitor2mqtt init`. After a change, `monitor2mqtt check` finds mistakes,
@@ -30,6 +31,7 @@ _HOME_ASSISTANT = """\
 [homeassistant]
 enabled = true  # the monitors appear there by themselves
 """
+_WEB_HINT = f"# [web]  # turns on the web console, at http://127.0.0.1:{WEB_PORT}/\n"
 
 
 @dataclass(frozen=True)
@@ -64,13 +66,14 @@ def default_path() -> Path:
     return SYSTEM_CONFIG if os.access(SYSTEM_CONFIG.parent, os.W_OK) else usual_places()[1]
 
 
-def render(mqtt: dict[str, Any], links: list[DraftLink]) -> str:
+def render(mqtt: dict[str, Any], links: list[DraftLink], web: dict[str, Any] | None = None) -> str:
     # Left out, the usual port follows `tls` when that is changed later.
     usual = ("port", MQTT_TLS_PORT if mqtt.keys() & {"tls", "ca_file", "cert_file"} else MQTT_PORT)
     mqtt = dict(item for item in mqtt.items() if item != usual)
     broker = ["[mqtt]", *_assignments(mqtt), *(hint for key, hint in _MQTT_HINTS.items() if key not in mqtt), ""]
     groups = f"# A group takes commands as one.\n# [groups]\n# all = {_toml([link.name for link in links])}\n"
-    return "\n".join([_HEAD, "\n".join(broker), _HOME_ASSISTANT, *map(_link, links), groups])
+    console = _WEB_HINT if web is None else "\n".join(["[web]  # the web console", *_assignments(web), ""])
+    return "\n".join([_HEAD, "\n".join(broker), _HOME_ASSISTANT, console, *map(_link, links), groups])
 
 
 def site_of(links: list[DraftLink]) -> Site:

@@ -1,29 +1,21 @@
 """The questions of `init`."""
 
-import re
 from pathlib import Path
 from typing import Any
 
 import typer
 
+from bridge.diagnosis import choices
 from bridge.diagnosis.broker import LoginRefused
+from bridge.diagnosis.choices import Table, broker_table
 from bridge.diagnosis.detect import Detected, PortUnusable, assign_ids
-from bridge.diagnosis.draft import DraftLink, site_of
-from bridge.diagnosis.ports import serial_ports
+from bridge.diagnosis.draft import DraftLink
 from bridge.diagnosis.survey import NothingAnswers, Prober, broker_settings, look_around, spell_port, try_broker
 from bridge.model.errors import FileMistakes, UserError, quote, suggest
-from bridge.model.loader import load_profile, shipped_profiles
+from bridge.model.loader import shipped_profiles
 from bridge.mqtt.brokers import Broker
-from bridge.protocols import FAMILIES
 from bridge.protocols.probing import LoginNeeded
 from bridge.protocols.search import Found
-from bridge.settings.mqtt import MQTT_TLS_PORT
-from bridge.transports import parse_port
-
-Table = dict[str, Any]
-
-# Advice about a broker names keys of the config, which whoever answers these questions has not yet seen.
-_AS_ASKED = {"set mqtt.tls = true": "begin with mqtts://", "mqtt.host": "the host", "mqtt.port": "the port"}
 
 
 def interview(mqtt: Table, folder: Path, prober: Prober) -> tuple[Table, list[DraftLink]]:
@@ -52,7 +44,7 @@ def _ask_broker(given: Table, brokers: list[Broker], folder: Path) -> Table:
         except FileMistakes as error:
             _complain("; ".join(error.mistakes))
         except UserError as error:
-            _complain(re.sub("|".join(map(re.escape, _AS_ASKED)), lambda key: _AS_ASKED[key[0]], str(error)))
+            _complain(choices.without_keys(str(error)))
             if "mqtt.ca_file" in str(error) and (ca_file := _ask("CA file (Enter to skip)", "")):
                 mqtt = mqtt | {"ca_file": str(Path(ca_file).absolute())}
                 continue
@@ -68,38 +60,19 @@ def _pick_broker(brokers: list[Broker]) -> Table:
         answer = _ask("Number, or HOST[:PORT]", "1") if brokers else _ask("Broker's HOST[:PORT]", "localhost")
         if answer.isdecimal():
             if broker := dict(enumerate(brokers, 1)).get(int(answer[:9])):
-                # A certificate is made out to the name. Otherwise the address serves better: .local may not resolve.
-                host = broker.hostname if broker.tls else broker.address
-                return {"host": host, "port": broker.port} | ({"tls": True} if broker.tls else {})
+                return choices.table_of(broker)
             print(f"There is no number {answer}.")
             continue
         return broker_table(answer)
 
 
-def broker_table(address: str) -> Table:
-    """From HOST, HOST:PORT or an mqtt:// or mqtts:// URL. Anything else is left for the config's check to refuse."""
-    match = re.fullmatch(r"(?:(mqtts?)://)?(\[.+\]|[^:/]+)(?::(\d{1,9}))?/?", address.strip())
-    if not match:
-        return {"host": address}
-    table: Table = {"host": match[2].strip("[]")} | ({"port": int(match[3])} if match[3] else {})
-    secure = match[1] == "mqtts" or (match[1] is None and table.get("port") == MQTT_TLS_PORT)
-    return table | ({"tls": True} if secure else {})
-
-
 def _ask_links(monitors: list[Found], prober: Prober) -> list[DraftLink]:
-    offered = {port.path: str(port) for port in serial_ports()}
-    for monitor in monitors:
-        profile = load_profile(monitor.profile)
-        label = f" {monitor.name!r}" if monitor.name else ""
-        offered[f"tcp://{monitor.address}:{profile.addressing.tcp_port}"] = (
-            f"{FAMILIES[profile.protocol].title} monitor{label} at {monitor.address}"
-        )
+    offered = choices.offered_ports(monitors)
     links: list[DraftLink] = []
     while True:
         print("\nMore monitors" if links else "\nThe monitors (switch them on first)")
-        taken = {_identity(link.port): link.name for link in links}
         marked = [
-            text + (f": added as {name}" if (name := taken.get(_identity(port))) else "")
+            text + (f": added as {name}" if (name := choices.owner_of(port, links)) else "")
             for port, text in offered.items()
         ]
         _list(
@@ -114,8 +87,7 @@ def _ask_links(monitors: list[Found], prober: Prober) -> list[DraftLink]:
             if answer.isdecimal() and not 1 <= int(answer[:9]) <= len(offered):
                 raise UserError(f"there is no number {answer}")
             port = list(offered)[int(answer) - 1] if answer.isdecimal() else spell_port(answer)
-            if _identity(port) in taken:
-                raise UserError(f"that is already the port of {taken[_identity(port)]}")
+            choices.check_port_is_free(port, links)
             if link := _ask_link(port, prober, links):
                 links.append(link)
         except UserError as error:
@@ -149,19 +121,12 @@ def _ask_link(port: str, prober: Prober, others: list[DraftLink]) -> DraftLink |
             except UserError as error:
                 _complain(error)
     profile = prober.profile or (found.answer.profile if found else _ask_profile())
-    usual = "wall" if found and len(found.answer.ids) > 1 else "screen"
-    names = {link.name for link in others}
-    default = next(name for name in (usual, *(f"{usual}{n}" for n in range(2, len(names) + 3))) if name not in names)
+    default = choices.free_name(found, others)
     while True:
         link = DraftLink(_ask("Name, for topics and Home Assistant", default), port, profile, found, login)
-        try:
-            site_of([*others, link])
+        if not (mistake := choices.name_mistake_of(link, others)):
             return link
-        except FileMistakes as error:
-            # Only a mistake in the name can be mended by asking again.
-            if not any("name" in mistake.partition(": ")[2] for mistake in error.mistakes):
-                raise UserError("; ".join(error.mistakes)) from None
-            _complain(error.mistakes[0].partition(": ")[2])
+        _complain(mistake)
 
 
 def _ask_profile() -> str:
@@ -180,15 +145,11 @@ def _ask(question: str, default: str | None) -> str:
     return str(typer.prompt(question, default=default, show_default=bool(default))).strip()
 
 
-def _list(choices: list[Any], if_none: str) -> None:
-    for number, choice in enumerate(choices, 1):
-        print(f"  {number}  {choice}")
-    if if_none and not choices:
+def _list(items: list[Any], if_none: str) -> None:
+    for number, item in enumerate(items, 1):
+        print(f"  {number}  {item}")
+    if if_none and not items:
         print(f"  {if_none}")
-
-
-def _identity(port: str) -> str:
-    return parse_port(port, 1).identity
 
 
 def _complain(error: object) -> None:

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from bridge.model.errors import FileMistakes, UserError
 from bridge.model.files import parse_toml, read_text
 from bridge.model.site import Site
+from bridge.protocols import secrets_of
 from bridge.settings.environment import overlay_environment
 from bridge.settings.fields import Login
 from bridge.settings.mistakes import Mistakes, validate
@@ -116,9 +117,8 @@ def _build(
     site = builder.build(settings)
     if lines := mistakes.lines():
         raise FileMistakes(path or "config", lines)
-    passwords = [mqtt.password, web.password if web else None, *(link.password for link in site.links.values())]
-    # A Sony's community is all that guards its LAN port.
-    passwords += [link.dialect.get("community") for link in site.links.values()]
+    passwords = [mqtt.password, web.password if web else None]
+    passwords += [secret for link in site.links.values() for secret in secrets_of(link)]
     # The credential is left out, as it is systemd that reads it.
     files = [settings.mqtt.password_file and mqtt.password_file, mqtt.ca_file, mqtt.cert_file, mqtt.key_file]
     files += [web.password_file if web else None, *builder.files]

@@ -1,0 +1,173 @@
+// The page of jobs: snapshots, wall layout and gamma.
+
+import { activity } from "./activity.js";
+import { request, state } from "./connection.js";
+import { ask, button, capitalised, field, h, heading, messageLine, option, replace } from "./dom.js";
+import { gammaPlot } from "./plot.js";
+
+const MAX_FILE_BYTES = { snapshot: 256 * 1024, gamma: 4 * 1024 * 1024 };
+
+/** Has the bridge read a file, by the same rules as on the command line. */
+async function readFile(kind, file) {
+  if (file.size > MAX_FILE_BYTES[kind]) throw new Error(`${file.name} is larger than the limit of ${MAX_FILE_BYTES[kind] / 1024} KiB`);
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  return request(`api/files/${kind}`, { name: file.name, content: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")) });
+}
+
+function picker(choices, preferred) {
+  const list = h("select", {}, choices.map(({ name, label }) => option(name, label ? `${label} (${name})` : name)));
+  if (choices.some(({ name }) => name === preferred)) list.value = preferred;
+  return list;
+}
+
+const displaysFor = (job) => [...state.displays.values()].filter((display) => display.link.jobs.includes(job));
+const checkbox = (box, label) => h("label", { class: "check" }, box, label);
+
+/** `build` is given a wrapper for its actions, which shows the error of one that fails. */
+function card(title, summary, build) {
+  const problem = messageLine();
+  const attempt = (action) => async () => {
+    problem.say();
+    try {
+      await action();
+    } catch (error) {
+      problem.say(error.message, "bad");
+    }
+  };
+  return h("section", { class: "card stack", "aria-label": title },
+    h("div", {}, h("h2", {}, title), h("p", { class: "muted" }, summary)), build(attempt), problem);
+}
+
+function snapshotForm(attempt, start, preferred) {
+  const display = picker(displaysFor("snapshot_save"), preferred);
+  const file = h("input", { type: "file", accept: ".json,application/json" });
+  const position = h("input", { type: "checkbox" });
+
+  async function withFile() {
+    if (!file.files.length) throw new Error("Choose a snapshot file first.");
+    return { display: display.value, with_position: position.checked, ...(await readFile("snapshot", file.files[0])) };
+  }
+
+  async function restore() {
+    const job = await withFile();
+    const detail = h("p", {}, `Each setting that differs from ${file.files[0].name} will be changed.`);
+    if (await ask(`Restore the snapshot onto ${job.display}?`, detail, "Restore")) await start("snapshot_restore", job);
+  }
+
+  return [
+    h("div", { class: "inline" }, field("Display", display),
+      button("Save snapshot", attempt(() => start("snapshot_save", { display: display.value })), { class: "primary" })),
+    field("Snapshot file, to compare or restore", file),
+    checkbox(position, "Include the place in the wall, even if the file is another display's"),
+    h("div", { class: "row" },
+      button("Compare", attempt(async () => start("snapshot_diff", await withFile()))), button("Restore…", attempt(restore))),
+  ];
+}
+
+function wallForm(attempt, start, preferred) {
+  const walls = state.walls;
+  if (!walls.size) return h("p", { class: "message" }, "No link or group here has displays that the bridge can tile.");
+  const target = picker([...walls.keys()].map((name) => ({ name })), state.displays.get(preferred)?.link.name ?? preferred);
+  const layout = h("select");
+  const bezel = h("input", { type: "number", min: 0, max: 100, placeholder: "Unchanged" });
+  const snake = h("input", { type: "checkbox" });
+  const preview = h("div", { class: "preview", "aria-hidden": "true" });
+
+  function offerLayouts() {
+    const count = walls.get(target.value);
+    const widths = Array.from({ length: count }, (_, index) => index + 1).filter((columns) => count % columns === 0);
+    replace(layout, widths.map((columns) => option(`${columns}x${count / columns}`, `${columns} wide, ${count / columns} high`)), option("off", "Off"));
+    layout.selectedIndex = widths.findIndex((columns) => columns * columns >= count);
+    draw();
+  }
+
+  function draw() {
+    const off = layout.value === "off";
+    const columns = off ? 1 : parseInt(layout.value);
+    bezel.disabled = snake.disabled = off;
+    preview.style.setProperty("--columns", columns);
+    replace(preview, off ? h("span", {}, "No tiling") : Array.from({ length: walls.get(target.value) }, (_, cell) => {
+      const [row, column] = [Math.floor(cell / columns), cell % columns];
+      return h("span", {}, row * columns + (snake.checked && row % 2 ? columns - column : column + 1));
+    }));
+  }
+
+  async function apply() {
+    if (!bezel.reportValidity()) return;
+    const width = bezel.disabled || bezel.value === "" ? {} : { bezel: Number(bezel.value) };
+    await start("wall", { link: target.value, layout: layout.value, snake: snake.checked && !snake.disabled, ...width });
+  }
+
+  target.addEventListener("change", offerLayouts);
+  for (const control of [layout, snake]) control.addEventListener("change", draw);
+  offerLayouts();
+  return h("div", { class: "with-preview" },
+    h("div", { class: "stack" },
+      h("div", { class: "fields" }, field("Wall", target), field("Layout", layout), field("Bezel width", bezel)),
+      checkbox(snake, "The cable runs back along every second row"),
+      h("div", {}, button("Apply layout", attempt(apply), { class: "primary" }))),
+    h("figure", {}, preview, h("figcaption", {}, "Seen from the front, numbered in cable order.")));
+}
+
+function gammaForm(attempt, start, preferred) {
+  const displays = displaysFor("gamma_upload");
+  if (!displays.length) return h("p", { class: "message" }, "No display here takes a gamma table.");
+  const display = picker(displays, preferred);
+  const file = h("input", { type: "file" });
+  const exponent = h("input", { type: "number", min: 0.1, max: 10, step: "any", placeholder: "Such as 2.2" });
+  const figure = h("figure");
+  const upload = button("Upload…", attempt(send), { class: "primary" });
+  let curves, latest;
+
+  function plot(table, source) {
+    curves = table && { table, source };
+    upload.disabled = !table;
+    replace(figure, gammaPlot(table), h("figcaption", {}, table ? `${capitalised(source)}: output by input level.` : "The curves appear here before they are sent."));
+  }
+
+  /** Only what has been plotted can be sent. */
+  async function load(reading, source) {
+    plot(null);
+    latest = reading;
+    const loaded = await reading;
+    if (loaded && reading === latest) plot(loaded.table, source);
+  }
+
+  async function send() {
+    const job = { display: display.value, table: curves.table };
+    const detail = h("p", {}, `Its user gamma table will be replaced by ${curves.source}, saved and selected.`);
+    if (await ask(`Upload these curves to ${job.display}?`, detail, "Upload")) await start("gamma_upload", job);
+  }
+
+  file.addEventListener("change", attempt(() => {
+    exponent.value = "";
+    return load(file.files[0] && readFile("gamma", file.files[0]), `the file ${file.files[0]?.name}`);
+  }));
+  exponent.addEventListener("input", attempt(() => {
+    file.value = "";
+    const power = Number(exponent.value);
+    return load(power && request("api/files/gamma", { power }), `a power curve of ${power}`);
+  }));
+  plot(null);
+  return h("div", { class: "with-preview" },
+    h("div", { class: "stack" },
+      field("Display", display), field("Table file (CSV, .cube or .cal)", file), field("Or the exponent of a power curve", exponent),
+      h("div", {}, upload)),
+    figure);
+}
+
+export function jobsPage(preferred) {
+  const log = activity();
+  const start = async (name, job) => log.follow((await request(`api/jobs/${name}`, job)).id);
+  const form = (build) => (attempt) => build(attempt, start, preferred);
+  const content = [
+    heading("Jobs", "A job goes on in the bridge if you leave this page. Firmware and erase are on the command line only."),
+    h("div", { class: "split jobs" },
+      h("div", { class: "stack" },
+        card("Snapshot", "Save all of a display's settings to a file, compare them with a file, or put them back.", form(snapshotForm)),
+        card("Wall layout", "Spread one picture over several displays.", form(wallForm)),
+        card("Gamma table", "Send calibration curves to a display, which reads them back and saves them.", form(gammaForm))),
+      log.element),
+  ];
+  return { title: "Jobs", content, update: (message) => message.tasks && log.update() };
+}
