@@ -1,27 +1,29 @@
 """Serial ports through pyserial: local ones, and those behind an RFC 2217 server."""
 
-import errno
 import os
+import re
 import select
 import termios
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from urllib.parse import parse_qsl, urlencode
 
 import serial
 
+from bridge.model.errors import quote
 from bridge.transports.base import TransportError
+from bridge.transports.causes import why_lost, why_not_opened
 from bridge.transports.endpoint import Endpoint
 
 _PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
 # termios.error is no OSError, and pyserial raises ValueError for a setting that the port refuses.
 _PORT_ERRORS = (OSError, termios.error, ValueError)
-_HELD = "another program has it open"
-_CAUSES: dict[object, str] = {
-    errno.ENOENT: "there is no such device; is the adapter plugged in?",
-    errno.EACCES: "permission denied; the user needs to be in the group dialout",
-    errno.EBUSY: _HELD,
-    errno.EAGAIN: _HELD,
+_RFC2217_OPTIONS = {
+    "ign_set_control": ".*",
+    "poll_modem": ".*",
+    "timeout": r"\d+\.?\d*|\.\d+",
+    "logging": "debug|info|warning|error",
 }
 
 
@@ -34,7 +36,7 @@ class SerialTransport:
         try:
             self._port = self._open()
         except _PORT_ERRORS as error:
-            cause = _CAUSES.get(getattr(error, "errno", None), error)
+            cause = why_not_opened(error, self._endpoint)
             raise TransportError(f"cannot open {self._endpoint}: {cause}") from error
 
     def close(self) -> None:
@@ -68,7 +70,7 @@ class SerialTransport:
         try:
             yield self._port
         except _PORT_ERRORS as error:
-            raise TransportError(f"lost {self._endpoint}: {error}") from error
+            raise TransportError(f"lost {self._endpoint}: {why_lost(error, self._endpoint)}") from error
 
 
 class Rfc2217Transport(SerialTransport):
@@ -83,5 +85,12 @@ class Rfc2217Transport(SerialTransport):
 
     def _open(self) -> serial.Serial:
         # No monitor uses the modem lines, and servers do not confirm a change of lines that their port lacks.
-        url = f"rfc2217://{self._endpoint}?{self._endpoint.query or 'ign_set_control'}"
+        options = {"ign_set_control": ""} | dict(parse_qsl(self._endpoint.query, keep_blank_values=True))
+        for name, value in options.items():
+            if name not in _RFC2217_OPTIONS or not re.fullmatch(_RFC2217_OPTIONS[name], value):
+                raise TransportError(
+                    f"cannot open {self._endpoint}: the option {quote(name)} in the link's port is unknown or has a "
+                    "wrong value; the options are timeout=SECONDS, poll_modem, ign_set_control and logging=debug"
+                )
+        url = f"rfc2217://{self._endpoint}?{urlencode(options)}"
         return serial.serial_for_url(url, self._baudrate, parity=self._parity, timeout=0.01)

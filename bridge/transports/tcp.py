@@ -6,6 +6,7 @@ pyserial's socket:// is not used: it discards what arrives while it opens, which
 import socket
 
 from bridge.transports.base import TransportError
+from bridge.transports.causes import why_not_opened
 from bridge.transports.endpoint import Endpoint
 
 _CONNECT_TIMEOUT_S = 3
@@ -24,7 +25,9 @@ class TcpTransport:
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
         except OSError as error:
             self.close()
-            raise TransportError(f"cannot connect to {self._endpoint}: {error.strerror or error}") from error
+            raise TransportError(
+                f"cannot connect to {self._endpoint}: {why_not_opened(error, self._endpoint)}"
+            ) from error
 
     def close(self) -> None:
         if self._socket:
