@@ -1,4 +1,4 @@
-"""The entities of the bridge's own device: connectivity, version, failed commands and the health of each link."""
+"""The entities of the bridge's own devices: connectivity, version, failed commands and the health of each link."""
 
 import json
 from collections.abc import Iterator
@@ -7,18 +7,19 @@ from typing import get_args
 from bridge.homeassistant.entities import Component
 from bridge.homeassistant.naming import BRIDGE, bridge_entity_id, unique_id, words
 from bridge.model.commands import ErrorCode
-from bridge.model.site import Site
 
 # A result with no failure renders as nothing, which the event entity ignores.
 _FAILURE = """\
 {% if value_json is defined and value_json.status in ['error', 'partial'] %}\
 {% set failed = value_json.get('outcomes', []) | selectattr('error', 'defined') | list %}\
+{% set others = failed | selectattr('displays', 'defined') | sum(attribute='displays', start=[]) %}\
 {% set first = failed[0] if failed else value_json %}\
 {{ {'event_type': first.error, 'display': first.get('display'), 'parameter': first.get('parameter'),\
- 'message': first.message, 'displays': failed | map(attribute='display') | unique | list,\
+ 'message': first.message, 'displays': (failed | map(attribute='display') | list + others) | unique | list,\
  'transaction': value_json.get('transaction')} | to_json }}\
 {% endif %}"""
 
+_DIAGNOSTIC = {"entity_category": "diagnostic"}
 _CONNECTIVITY: Component = {"platform": "binary_sensor", "device_class": "connectivity"}
 _GAUGE: Component = {"platform": "sensor", "state_class": "measurement"}
 _COUNTER: Component = {"platform": "sensor", "state_class": "total_increasing", "enabled_by_default": False}
@@ -33,9 +34,10 @@ _HEALTH: dict[str, Component] = {
 }
 
 
-def bridge_components(site: Site, base_topic: str, *, enable_all: bool) -> dict[str, Component]:
+def bridge_components(links: list[str], base_topic: str, *, first: bool, enable_all: bool) -> dict[str, Component]:
+    """The health of these links. The `first` device also has the entities of the bridge as a whole."""
     components = {}
-    for parts, config in _entities(site, base_topic):
+    for parts, config in (*(_overall(base_topic) if first else ()), *_health(links, base_topic)):
         components[unique_id(*parts)] = config | {
             "unique_id": unique_id(base_topic, BRIDGE, *parts),
             "default_entity_id": bridge_entity_id(config["platform"], base_topic, *parts),
@@ -44,20 +46,23 @@ def bridge_components(site: Site, base_topic: str, *, enable_all: bool) -> dict[
     return components
 
 
-def _entities(site: Site, base_topic: str) -> Iterator[tuple[tuple[str, ...], Component]]:
+def _overall(base_topic: str) -> Iterator[tuple[tuple[str, ...], Component]]:
     topic = f"{base_topic}/{BRIDGE}"
-    diagnostic = {"entity_category": "diagnostic"}
     # Always available, or it could never say that the bridge is gone.
     state = {"state_topic": f"{topic}/state", "payload_on": "online", "payload_off": "offline", "availability": []}
     yield ("connectivity",), _CONNECTIVITY | state | {"name": "Connectivity"}
     version = {"state_topic": f"{topic}/info", "value_template": "{{ value_json.version }}", "icon": "mdi:tag-outline"}
-    yield ("version",), {"platform": "sensor", "name": "Version"} | version | diagnostic
+    yield ("version",), {"platform": "sensor", "name": "Version"} | version | _DIAGNOSTIC
     failure = {"state_topic": f"{base_topic}/+/result", "value_template": _FAILURE, "icon": "mdi:alert-circle-outline"}
     event: Component = {"platform": "event", "name": "Command failed", "event_types": list(get_args(ErrorCode))}
     yield ("command_failed",), event | failure
-    for link in site.links:
+
+
+def _health(links: list[str], base_topic: str) -> Iterator[tuple[tuple[str, ...], Component]]:
+    topic = f"{base_topic}/{BRIDGE}"
+    for link in links:
         for key, config in _HEALTH.items():
             # After a reload, the health that is retained may not have this link yet.
             template = f"{{{{ value_json.links.get({json.dumps(link)}, {{}}).get('{key}') }}}}"
             reading = {"name": words(f"{link}_{key}"), "state_topic": f"{topic}/health", "value_template": template}
-            yield (link, key), config | reading | diagnostic
+            yield (link, key), config | reading | _DIAGNOSTIC

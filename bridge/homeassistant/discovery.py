@@ -1,12 +1,15 @@
-"""Device discovery payloads: one for the bridge, and one for each display, chain and group."""
+"""Device discovery payloads: one for each display, chain and group, and the bridge's own."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import json
+import os
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from bridge import __version__
 from bridge.homeassistant.bridge_entities import bridge_components
-from bridge.homeassistant.entities import Component, can_wake, component, primary, within_options
-from bridge.homeassistant.naming import BRIDGE, config_topic, entity_id, is_link, title, unique_id, wake_entity_id
+from bridge.homeassistant.entities import Component, can_wake, component, is_status, primary, within_options
+from bridge.homeassistant.naming import BRIDGE, bridge_device, devices, is_link, slug, title, unique_id
 from bridge.model.parameter import ON, POWER, Kind, Value
 from bridge.model.site import Site, Target
 from bridge.settings import HomeAssistantSettings
@@ -21,6 +24,11 @@ _DEVICE_KEYS = {"model": "model", "serial_number": "serial_number", "firmware": 
 DEVICE_FACTS = frozenset(_DEVICE_KEYS)
 """The parameters whose values are part of a display's payload."""
 
+LINKS_PER_BRIDGE_DEVICE = 16
+_MAX_TEMPLATES = 64
+# Placeholders for a target's name in a topic, a unique ID and an entity ID. They are random, so no profile has them.
+_NAME, _ID, _SLUG = (f"<{os.urandom(6).hex()}>" for _ in range(3))
+
 
 class Entity(NamedTuple):
     """How Home Assistant tells apart the components of one device."""
@@ -29,89 +37,129 @@ class Entity(NamedTuple):
     key: str
 
 
-def target_entities(target: Target) -> Iterator[Entity]:
-    """Those of `device_config`, without the cost of a payload."""
-    yield from (Entity(parameter.kind, name) for name, parameter in target.parameters.items())
-    if can_wake(target):
-        yield Entity("button", _WAKE)
+class DeviceConfig(NamedTuple):
+    frame: Payload
+    """The payload without its components."""
+    components: str
+    """As JSON, which is how a large site needs them."""
+
+    @property
+    def text(self) -> str:
+        return f'{_compact(self.frame)[:-1]},"components":{self.components}}}'
+
+    @property
+    def payload(self) -> Payload:
+        return self.frame | {"components": json.loads(self.components)}
 
 
-def long_tail(target: Target) -> Iterator[Entity]:
-    """Those that are disabled without `enable_all`."""
-    enabled = primary(target)
-    return (Entity(parameter.kind, name) for name, parameter in target.parameters.items() if name not in enabled)
+class Entities:
+    """The entities of a device. Targets with the same parameters share them, with placeholders for the name."""
+
+    def __init__(self, components: dict[str, Component], *, only_enabled: bool) -> None:
+        enabled = {key: each for key, each in components.items() if each.get("enabled_by_default", True)}
+        kept = enabled if only_enabled else components
+        self.text = _compact(kept)
+        self.all = frozenset(Entity(each["platform"], key) for key, each in kept.items())
+        self.disabled = frozenset(entity for entity in self.all if entity.key not in enabled)
 
 
-def bridge_entities(site: Site) -> dict[Entity, bool]:
-    """With whether each is enabled without `enable_all`."""
-    components = bridge_components(site, _PRODUCT, enable_all=False)
-    return {Entity(config["platform"], key): config["enabled_by_default"] for key, config in components.items()}
+class SiteDevices:
+    """The devices of one config. `targets` are the site's, with what the displays have reported."""
+
+    def __init__(
+        self, site: Site, targets: Mapping[str, Target], base_topic: str, settings: HomeAssistantSettings
+    ) -> None:
+        self.targets = {name: targets.get(name, target) for name, target in site.targets.items()}
+        self.settings, self._site, self._base = settings, site, base_topic
+        links, step = list(site.links), LINKS_PER_BRIDGE_DEVICE
+        self._links = {bridge_device(at // step): links[at : at + step] for at in range(0, len(links) or 1, step)}
+        self._templates: dict[tuple[bool, tuple[int, ...]], tuple[Target, Entities]] = {}
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [*self._links, *(target.name for target in devices(self._site))] if self.settings.enabled else []
+
+    def entities(self, name: str, target: Target | None = None) -> Entities:
+        common = self.settings.entities == "common"
+        if name in self._links:
+            links, enable_all = self._links[name], self.settings.enable_all
+            own = bridge_components(links, self._base, first=name == BRIDGE, enable_all=enable_all)
+            return Entities(own, only_enabled=common)
+        target = target or self.targets[name]
+        key = (target.is_display, tuple(map(id, target.parameters.values())))
+        if key not in self._templates:
+            if len(self._templates) >= _MAX_TEMPLATES:
+                self._templates.clear()
+            # The target is kept too, so that the identities in the key are not used again.
+            self._templates[key] = target, Entities(self._components(target), only_enabled=common)
+        return self._templates[key][1]
+
+    def describe(self, name: str, values: Mapping[str, Value | None], target: Target | None = None) -> DeviceConfig:
+        """`values` is what is known of the device's state, and `target` a newer one than that in `targets`."""
+        identifier, bridge_state = unique_id(self._base, name), _bridge_availability(self._base)
+        device: Payload = {"identifiers": [identifier]}
+        if name != BRIDGE:
+            device["via_device"] = unique_id(self._base, BRIDGE)
+        if name in self._links:
+            return DeviceConfig(_frame(device | self._describe_bridge(name), [bridge_state]), self.entities(name).text)
+        target = target or self.targets[name]
+        frame = _frame(
+            device | _describe(target, values), [bridge_state, {"topic": f"{self._base}/{name}/availability"}]
+        )
+        template = self.entities(name, target).text
+        return DeviceConfig(frame, template.replace(_NAME, name).replace(_ID, identifier).replace(_SLUG, slug(name)))
+
+    def _describe_bridge(self, name: str) -> Payload:
+        label = "Monitor bridge" if self._base == _PRODUCT else f"Monitor bridge ({self._base})"
+        if number := list(self._links).index(name):
+            label += f", links {number * LINKS_PER_BRIDGE_DEVICE + 1} to {(number + 1) * LINKS_PER_BRIDGE_DEVICE}"
+        return {"name": label, "manufacturer": _PRODUCT, "model": "Bridge", "sw_version": __version__}
+
+    def _components(self, target: Target) -> dict[str, Component]:
+        enabled = target.parameters if self.settings.enable_all else primary(target)
+        components = {}
+        for name, parameter in target.parameters.items():
+            components[name] = config = component(parameter, f"{self._base}/{_NAME}")
+            # As `unique_id` and `entity_id` would give them, since a parameter's name is plain.
+            config["unique_id"] = f"{_ID}--{name}"
+            config["default_entity_id"] = f"{parameter.kind}.{_SLUG}_{slug(name)}"
+            if "options" in config and not target.is_display:
+                config |= within_options(config["options"])
+            if is_status(parameter):
+                # It must be able to say "unreachable", so it does not depend on the display's availability.
+                config["availability"] = [_bridge_availability(self._base)]
+            elif name not in enabled:
+                config["enabled_by_default"] = False
+        if can_wake(target):
+            components[_WAKE] = _wake_button(self._base)
+        return components
 
 
-def device_config(
-    target: Target, base_topic: str, settings: HomeAssistantSettings, values: Mapping[str, Value | None]
-) -> tuple[str, Payload]:
-    """The topic and payload for a display, chain or group, given what is known of its state."""
-    identifier, topic = unique_id(base_topic, target.name), f"{base_topic}/{target.name}"
-    enabled = target.parameters if settings.enable_all else primary(target)
-    components = {}
-    for name, parameter in target.parameters.items():
-        components[name] = config = component(parameter, topic)
-        # As `unique_id` would give it, a parameter's name being plain.
-        config["unique_id"] = f"{identifier}--{name}"
-        config["default_entity_id"] = entity_id(target, parameter)
-        if "options" in config and not target.is_display:
-            config |= within_options(config["options"])
-        if name not in enabled:
-            config["enabled_by_default"] = False
-    if can_wake(target):
-        components[_WAKE] = _wake_button(target, base_topic)
-    device = {"identifiers": [identifier], "via_device": unique_id(base_topic, BRIDGE)} | _describe(target, values)
-    availability = [_bridge_availability(base_topic), {"topic": f"{topic}/availability"}]
-    return config_topic(settings.discovery_prefix, base_topic, target.name), _payload(device, availability, components)
+def _compact(payload: Payload) -> str:
+    return json.dumps(payload, separators=(",", ":"))
 
 
-def bridge_config(site: Site, base_topic: str, settings: HomeAssistantSettings) -> tuple[str, Payload]:
-    """The topic and payload for the bridge's own device."""
-    device = {
-        "identifiers": [unique_id(base_topic, BRIDGE)],
-        "name": "Monitor bridge" if base_topic == _PRODUCT else f"Monitor bridge ({base_topic})",
-        "manufacturer": _PRODUCT,
-        "model": "Bridge",
-        "sw_version": __version__,
-    }
-    components = bridge_components(site, base_topic, enable_all=settings.enable_all)
-    payload = _payload(device, [_bridge_availability(base_topic)], components)
-    return config_topic(settings.discovery_prefix, base_topic, BRIDGE), payload
-
-
-def _payload(device: Payload, availability: list[Payload], components: dict[str, Component]) -> Payload:
+def _frame(device: Payload, availability: list[Payload]) -> Payload:
     # No `qos`: at QoS 1 a default Mosquitto drops the retained states beyond the first thousand.
-    return {
-        "device": device,
-        "origin": ORIGIN,
-        "availability": availability,
-        "availability_mode": "all",
-        "components": components,
-    }
+    return {"device": device, "origin": ORIGIN, "availability": availability, "availability_mode": "all"}
 
 
 def _bridge_availability(base_topic: str) -> Payload:
     return {"topic": f"{base_topic}/{BRIDGE}/state"}
 
 
-def _wake_button(target: Target, base_topic: str) -> Component:
-    """Some monitors answer nothing while off, and Home Assistant will not work a switch that is unavailable."""
+def _wake_button(base_topic: str) -> Component:
+    """Some monitors answer nothing or leave the network while off, and an unavailable switch cannot be operated."""
     return {
         "platform": "button",
         "name": "Wake",
         "icon": "mdi:sleep-off",
         "entity_category": "config",
-        "command_topic": f"{base_topic}/{target.name}/set/{POWER}",
+        "command_topic": f"{base_topic}/{_NAME}/set/{POWER}",
         "payload_press": ON,
         "availability": [_bridge_availability(base_topic)],
-        "unique_id": unique_id(base_topic, target.name, POWER, "on"),
-        "default_entity_id": wake_entity_id(target),
+        "unique_id": f"{_ID}--{_WAKE}",
+        "default_entity_id": f"button.{_SLUG}_wake",
     }
 
 

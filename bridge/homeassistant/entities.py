@@ -6,6 +6,7 @@ from typing import Any
 
 from bridge.model.parameter import INPUT, POWER, Parameter
 from bridge.model.site import Target
+from bridge.model.status import STATUS
 from bridge.model.values import UNKNOWN
 
 Component = dict[str, Any]
@@ -37,6 +38,11 @@ def primary(target: Target) -> dict[str, Parameter]:
         chosen = [each for each in chosen if each.writable]
     chosen.sort(key=lambda each: BASICS.index(each.name) if each.name in BASICS else len(BASICS))
     return {each.name: each for each in chosen}
+
+
+def is_status(parameter: Parameter) -> bool:
+    """Whether it is the bridge's own sensor for a display's state, and not a profile's parameter of that name."""
+    return parameter is STATUS
 
 
 def can_wake(target: Target) -> bool:

@@ -17,8 +17,20 @@ def unique_id(*parts: str) -> str:
     return "--".join(_NOT_PLAIN.sub(lambda found: "-" + found[0].encode().hex("-"), part) for part in parts)
 
 
-def config_topic(discovery_prefix: str, base_topic: str, device: str) -> str:
-    return f"{discovery_prefix}/device/{unique_id(base_topic, device)}/config"
+def config_topic(discovery_prefix: str, base_topic: str, device: str, part: int = 0) -> str:
+    """Parts count from 0. A device has more than one only where the broker limits the size of a message."""
+    suffix = f"--part{part + 1}" if part else ""
+    return f"{discovery_prefix}/device/{unique_id(base_topic, device)}{suffix}/config"
+
+
+def bridge_device(number: int) -> str:
+    """The name of one of the bridge's own devices, from 0. No target can have such a name."""
+    return f"{BRIDGE}__{number + 1}" if number else BRIDGE
+
+
+def owner(device: str) -> str:
+    """The name in the unique IDs of a device's entities, which is the same for all of the bridge's own devices."""
+    return BRIDGE if device.startswith(f"{BRIDGE}__") else device
 
 
 def slug(text: str) -> str:

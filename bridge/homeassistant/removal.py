@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from bridge.homeassistant.discovery import ORIGIN, Entity, Payload
 from bridge.homeassistant.entities import Component
-from bridge.homeassistant.naming import BRIDGE, unique_id, words
+from bridge.homeassistant.naming import BRIDGE, owner, unique_id, words
 
 # What a platform requires besides its topics.
 _REQUIRED: dict[str, Component] = {"select": {"options": ["removed"]}, "event": {"event_types": ["removed"]}}
@@ -22,7 +22,7 @@ def removals(
     kept = frame.get("components", {})
     for batch in _batches(entities):
         if rediscover:
-            stand_ins = {each.key: _stand_in(each, identifier, base_topic) for each in batch}
+            stand_ins = {each.key: _stand_in(each, unique_id(base_topic, owner(name)), base_topic) for each in batch}
             yield frame | {"components": kept | stand_ins}
         yield frame | {"components": kept | {each.key: {"platform": each.platform} for each in batch}}
 

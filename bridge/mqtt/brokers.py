@@ -1,5 +1,6 @@
 """Finding brokers by mDNS."""
 
+import logging
 import time
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -7,7 +8,9 @@ from typing import TYPE_CHECKING
 from bridge.model.errors import UserError
 
 if TYPE_CHECKING:
-    from zeroconf import ServiceInfo
+    from zeroconf import ServiceInfo, Zeroconf
+
+log = logging.getLogger(__name__)
 
 _PLAIN, _SECURE, _HOME_ASSISTANT = "_mqtt._tcp.local.", "_secure-mqtt._tcp.local.", "_home-assistant._tcp.local."
 _RESOLVE_MS = 1000
@@ -22,6 +25,8 @@ class Broker:
     hostname: str
     name: str
     tls: bool = False
+    other_addresses: tuple[str, ...] = ()
+    """Further addresses of the same host, to try if `address` does not answer."""
 
     def __str__(self) -> str:
         remark = ", a guess: Home Assistant runs there" if self.guess else ", TLS" if self.tls else ""
@@ -45,13 +50,24 @@ def find_brokers(timeout_s: float = 2) -> list[Broker]:
             # The whole time is waited out: a second broker must not go unnoticed.
             time.sleep(timeout_s)
             browser.cancel()
-            services = [zeroconf.get_service_info(kind, name, _RESOLVE_MS) for kind, name in heard]
+            brokers = sorted(broker for kind, name in heard if (broker := _resolve(zeroconf, kind, name)))
     except (OSError, RuntimeError) as error:
         raise UserError(f"mDNS cannot be used ({error}); is the network up?") from None
-    brokers = sorted(broker for service in services if service and (broker := _broker(service)))
-    announced = {broker.address for broker in brokers if not broker.guess}
+    announced = {address for each in brokers if not each.guess for address in (each.address, *each.other_addresses)}
     unique = {(each.address, each.port): each for each in brokers if not (each.guess and each.address in announced)}
     return list(unique.values())
+
+
+def _resolve(zeroconf: "Zeroconf", kind: str, name: str) -> Broker | None:
+    """Any machine can announce anything, so a malformed announcement is skipped and the others still count."""
+    from zeroconf import Error
+
+    try:
+        service = zeroconf.get_service_info(kind, name, _RESOLVE_MS)
+        return _broker(service) if service else None
+    except (Error, ValueError) as error:
+        log.debug("skipping the malformed mDNS announcement %r: %r", name, error)
+        return None
 
 
 def _broker(service: "ServiceInfo") -> Broker | None:
@@ -67,6 +83,7 @@ def _broker(service: "ServiceInfo") -> Broker | None:
         hostname=_printable((service.server or addresses[0]).rstrip(".")),
         name=_printable(service.get_name()),
         tls=service.type == _SECURE,
+        other_addresses=tuple(addresses[1:]),
     )
 
 

@@ -1,58 +1,98 @@
-"""One attempt to reach the broker, and the words for each way in which it can fail."""
+"""One attempt to reach the broker: finding it, and agreeing on a version of MQTT."""
 
-import errno
 import logging
+import os
 import socket
 import ssl
-from typing import Any
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeVar, cast
 
-from paho.mqtt.client import Client, MQTTv311
+from paho.mqtt.client import Client, MQTTv5, MQTTv311
 from paho.mqtt.enums import CallbackAPIVersion
-from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
 
 from bridge.model.errors import UserError
+from bridge.mqtt.advice import NO_RETAIN, hang_up, is_login_refusal, network_failure, refusal
 from bridge.mqtt.brokers import Broker, find_brokers
+from bridge.mqtt.session import Session
+from bridge.mqtt.stream import MAX_PACKET_BYTES, StreamContext
 from bridge.settings import MqttSettings
 from bridge.settings.certificates import load_certificates
 
 log = logging.getLogger(__name__)
 
-CONNECT_TIMEOUT_S = 3
+T = TypeVar("T")
 
-# OpenSSL's verify codes for a certificate that is sound but made out to another name or address, or out of date.
-_WRONG_NAME, _WRONG_DATE = (62, 64), (9, 10)
+CONNECT_TIMEOUT_S = 3
+_ANSWER_S = 5
+# What a broker may answer to a CONNECT that it cannot parse.
+_NOT_UNDERSTOOD = (
+    "Unsupported protocol version",
+    "Malformed packet",
+    "Protocol error",
+    "Unspecified error",
+    "Implementation specific error",
+)
 
 
 class BrokerError(UserError):
     """The broker cannot be found or reached."""
 
 
-def open_client(
-    settings: MqttSettings, client_id: str, *, will: tuple[str, str] | None = None, keepalive_s: int = 6
-) -> Client:
-    """A client that has sent CONNECT. The caller sets its callbacks, runs its loop, and hears the broker's answer."""
-    if settings.host:
-        host, port, certified_name = settings.host, settings.port, settings.host
-    else:
-        broker = discover_broker(settings)
-        port = broker.port if broker.tls == settings.tls and not broker.guess else settings.port
-        host, certified_name = broker.address, broker.hostname
-    client = Client(CallbackAPIVersion.VERSION2, client_id, clean_session=True, protocol=MQTTv311)
-    client.connect_timeout = CONNECT_TIMEOUT_S
-    client.on_socket_open = _send_at_once
-    if will:
-        client.will_set(*will, qos=1, retain=True)
-    if settings.username:
-        client.username_pw_set(settings.username, settings.password or None)
-    if settings.tls:
-        client.tls_set_context(_tls_context(settings, certified_name))
-    try:
-        client.connect(host, port, keepalive_s)
-    except (OSError, ValueError) as error:
-        raise BrokerError(f"the broker at {host}:{port} {_failure(error, settings)}") from None
-    if client.socket() is None:
-        raise BrokerError(f"the broker at {host}:{port} {hang_up(settings)}")
-    return client
+class Unreachable(BrokerError):
+    """There is no network connection to this address."""
+
+
+class Refused(BrokerError):
+    """The broker is there, and does not accept the connection."""
+
+
+class LoginRefused(Refused):
+    """The broker answered CONNECT with a refusal that another login may mend."""
+
+
+class NoRetain(Refused):
+    """The broker refuses a retained last will."""
+
+
+class Will(NamedTuple):
+    topic: str
+    payload: str
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    settings: MqttSettings
+    client_id: str
+    host: str
+    port: int
+    certified_name: str
+    mqtt5: bool
+    will: Will | None = None
+    retain_will: bool = False
+
+
+def new_client_id(settings: MqttSettings) -> str:
+    """An ID that no other client has, since a broker disconnects the older of two clients with one ID.
+
+    Without `client_id` it has 23 characters, the most that MQTT obliges a broker to accept.
+    """
+    return f"{settings.client_id or 'monitor2mqtt'}-{os.urandom(5).hex()}"
+
+
+def connect(settings: MqttSettings, client_id: str, will: Will | None = None) -> Session:
+    """A session that the broker has accepted. Only the service has a will, and it also limits incoming packets."""
+    return _at_any_address(
+        settings, client_id, lambda attempt: _negotiate(replace(attempt, will=will, retain_will=settings.retain))
+    )
+
+
+def open_client(settings: MqttSettings, client_id: str) -> Client:
+    """A plain paho client that has sent CONNECT. The caller sets its callbacks and runs its loop."""
+    return _at_any_address(settings, client_id, lambda attempt: _dial(replace(attempt, mqtt5=settings.protocol == "5")))
 
 
 def discover_broker(settings: MqttSettings) -> Broker:
@@ -75,29 +115,86 @@ def discover_broker(settings: MqttSettings) -> Broker:
     return candidates[0]
 
 
-def refusal(reason_code: ReasonCode, settings: MqttSettings) -> str:
-    """Why the broker answered CONNECT with this code, and what to try."""
-    if reason_code == "Not authorized" or reason_code == "Bad user name or password":
-        if not settings.username:
-            return "the broker wants a login; set mqtt.username, and mqtt.password or mqtt.password_file"
-        advice = "check mqtt.username and the password" if settings.password else "no password is set"
-        if settings.password and settings.password != settings.password.strip():
-            advice += ", which begins or ends with a space"
-        return f"the broker refused the login of {settings.username!r}; {advice}"
-    if reason_code == "Unsupported protocol version":
-        return "the broker refused MQTT 3.1.1; allow that version on its listener"
-    return f"the broker refused the connection ({reason_code}); its own log says why"
-
-
-def hang_up(settings: MqttSettings) -> str:
-    """Words for a broker that took the connection and then closed it, or never answered CONNECT."""
-    if not settings.tls:
-        advice = "if that port speaks TLS set mqtt.tls = true, or else check mqtt.port"
-    elif settings.cert_file:
-        advice = "check that it trusts mqtt.cert_file, and that this port speaks TLS"
+def _at_any_address(settings: MqttSettings, client_id: str, action: Callable[[_Attempt], T]) -> T:
+    if settings.host:
+        hosts, port, certified_name = [settings.host], settings.port, settings.host
     else:
-        advice = "it may want a client certificate (mqtt.cert_file, mqtt.key_file), or this port may not speak TLS"
-    return f"did not complete the connection; {advice}"
+        broker = discover_broker(settings)
+        as_announced = broker.tls == settings.tls and not broker.guess and settings.transport == "tcp"
+        port = broker.port if as_announced else settings.port
+        hosts, certified_name = [broker.address, *broker.other_addresses], broker.hostname
+    failures: list[BrokerError] = []
+    for host in hosts:
+        try:
+            return action(_Attempt(settings, client_id, host, port, certified_name, settings.protocol != "3.1.1"))
+        except BrokerError as error:
+            failures.append(error)
+    # An address that answered says more about the cause than one that did not.
+    raise min(failures, key=lambda error: isinstance(error, Unreachable))
+
+
+def _negotiate(attempt: _Attempt) -> Session:
+    settings = attempt.settings
+    session = Session(_dial(attempt, own_loop=True))
+    session.wait(lambda: session.answer is not None, _ANSWER_S)
+    answer = session.answer
+    if answer is not None and not answer.is_failure:
+        return session
+    session.drop()
+    if str(answer) == "Retain not supported" and attempt.retain_will:
+        return _negotiate(replace(attempt, retain_will=False))
+    if attempt.mqtt5 and settings.protocol == "auto" and (answer is None or str(answer) in _NOT_UNDERSTOOD):
+        log.debug("the broker at %s does not accept MQTT 5; trying 3.1.1", session.address)
+        return _negotiate(replace(attempt, mqtt5=False))
+    if answer is not None:
+        raise (LoginRefused if is_login_refusal(answer) else Refused)(refusal(answer, session.announced, settings))
+    if attempt.will and attempt.retain_will and not attempt.mqtt5 and _accepts(replace(attempt, retain_will=False)):
+        # MQTT 3.1.1 has no code for this. The broker may instead have just come up, so the bridge does not go on
+        # without retained messages by itself.
+        raise NoRetain(f"the broker at {session.address} {NO_RETAIN}")
+    raise Refused(f"the broker at {session.address} {hang_up(settings)}")
+
+
+def _accepts(attempt: _Attempt) -> bool:
+    with suppress(BrokerError), closing(_negotiate(attempt)):
+        return True
+    return False
+
+
+def _dial(attempt: _Attempt, *, own_loop: bool = False) -> Client:
+    settings = attempt.settings
+    client = Client(
+        CallbackAPIVersion.VERSION2,
+        attempt.client_id,
+        protocol=MQTTv5 if attempt.mqtt5 else MQTTv311,
+        transport=settings.transport,
+        reconnect_on_failure=not own_loop,
+    )
+    client.connect_timeout = CONNECT_TIMEOUT_S
+    client.on_socket_open = _send_at_once
+    client.ws_set_options(settings.websocket_path)
+    if attempt.will:
+        client.will_set(*attempt.will, retain=attempt.retain_will)
+    if settings.username:
+        client.username_pw_set(settings.username, settings.password or None)
+    tls = _tls_context(settings, attempt.certified_name) if settings.tls else None
+    if own_loop and settings.transport == "tcp":
+        client.tls_set_context(cast(ssl.SSLContext, StreamContext(tls)))
+    elif tls:
+        client.tls_set_context(tls)
+    properties = None
+    if attempt.mqtt5 and attempt.will:
+        properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
+        properties.MaximumPacketSize = MAX_PACKET_BYTES
+    where = f"the broker at {attempt.host}:{attempt.port}"
+    try:
+        client.connect(attempt.host, attempt.port, settings.keepalive_s, properties=properties)
+    except (OSError, ValueError) as error:
+        kind = BrokerError if isinstance(error, ssl.SSLError) else Unreachable
+        raise kind(f"{where} {network_failure(error, settings)}") from None
+    if client.socket() is None:
+        raise BrokerError(f"{where} {hang_up(settings)}")
+    return client
 
 
 class _Context(ssl.SSLContext):
@@ -122,28 +219,7 @@ def _tls_context(settings: MqttSettings, certified_name: str) -> ssl.SSLContext:
 
 
 def _send_at_once(_client: Client, _userdata: object, channel: Any) -> None:
-    # Nagle's algorithm would hold back a result for 40 ms behind the state sent before it.
-    channel.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-
-
-def _failure(error: Exception, settings: MqttSettings) -> str:
-    if isinstance(error, ssl.SSLCertVerificationError):
-        if error.verify_code in _WRONG_NAME:
-            advice = "set mqtt.host to the name in the certificate"
-        elif error.verify_code in _WRONG_DATE:
-            advice = "check this machine's clock, and the certificate's dates"
-        else:
-            advice = "set mqtt.ca_file to the certificate of the CA that signed it"
-        return f"has a certificate that is not trusted ({error.verify_message.rstrip('.')}); {advice}"
-    if isinstance(error, ssl.SSLError | ConnectionResetError | BrokenPipeError):
-        return hang_up(settings)
-    if isinstance(error, socket.gaierror | ValueError):
-        return "has a name that cannot be resolved; check mqtt.host, or give the IP address"
-    if isinstance(error, ConnectionRefusedError):
-        return (
-            "refused the connection; check mqtt.port, and that the broker is running "
-            "(Mosquitto 2 serves other machines only with a `listener` line)"
-        )
-    if isinstance(error, TimeoutError) or getattr(error, "errno", None) in (errno.EHOSTUNREACH, errno.ENETUNREACH):
-        return "does not answer; check mqtt.host, the network and any firewall"
-    return f"cannot be reached: {error}"
+    # Nagle's algorithm would hold back a result for 40 ms behind the state sent before it. paho's WebSocket has no
+    # setsockopt, so the option is set through a copy of the file descriptor.
+    with socket.socket(fileno=os.dup(channel.fileno())) as copy:
+        copy.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

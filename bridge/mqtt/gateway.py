@@ -1,119 +1,158 @@
 """The bridge as the broker sees it."""
 
-import logging
-import secrets
+import threading
 import time
-
-from paho.mqtt.client import MQTTMessage
+from collections.abc import Callable
 
 from bridge.links.hub import Hub
 from bridge.links.listener import Listener
-from bridge.model.commands import BUG, Command, Result
+from bridge.mqtt.announcer import Announcer
+from bridge.mqtt.cleanup import Cleanup
+from bridge.mqtt.client import Will
 from bridge.mqtt.connection import Connection
-from bridge.mqtt.discovery import Discovery
-from bridge.mqtt.errands import Errands
-from bridge.mqtt.inbound import COMMAND_FILTERS, command_from
-from bridge.mqtt.publisher import OFFLINE, Publisher
+from bridge.mqtt.device_topics import DeviceTopics
+from bridge.mqtt.publisher import Publisher
+from bridge.mqtt.receiver import Receiver
+from bridge.mqtt.replies import Replies
 from bridge.mqtt.requests import Requests
+from bridge.mqtt.rivals import AlreadyRunning, Rivals
+from bridge.mqtt.size_limit import SizeLimit
 from bridge.mqtt.status import Status
-from bridge.settings import Config
-
-log = logging.getLogger(__name__)
+from bridge.mqtt.tasks import TaskQueue
+from bridge.mqtt.topics import OFFLINE, STATE
+from bridge.settings import Config, MqttSettings
 
 _ONLINE_WITHIN_S = 2
-_MAX_WARNINGS = 1000
+_CONNECT_S, _ROLL_CALL_S = 1, 8
+_RIVAL_STOPS_S = 1
+# Home Assistant subscribes to an entity's topics only some time after its discovery.
+_UNRETAINED_REPEAT_S = 3
 
 
 class Gateway:
-    def __init__(self, config: Config, hub: Hub) -> None:
-        self._base, self._hub = config.mqtt.base_topic, hub
-        # Never the same for two processes, which would otherwise throw each other off the broker without a word.
-        instance = secrets.token_hex(5)
-        self.connection = Connection(config.mqtt, f"monitor2mqtt-{instance}", (f"{self._base}/bridge/state", OFFLINE))
-        self._errands = Errands()
-        self._publisher = Publisher(self._base, hub, self.connection)
-        self._status = Status(self._base, instance, hub, self.connection, self._errands, self._republish)
-        self._discovery = Discovery(config, hub, self.connection, self._publisher, self._errands)
-        self._requests = Requests(self._base, hub, self.connection)
-        self._listeners: list[Listener] = [self._publisher, self._status, self._discovery]
-        self._warned: set[str] = set()
-        self._last_command: MQTTMessage | None = None
-        self.connection.on_connect = self._republish
-        self.connection.subscribe(f"{self._base}/bridge/request/#", self._on_request)
-        for topic in COMMAND_FILTERS:
-            self.connection.subscribe(f"{self._base}/{topic}", self._on_command)
+    """`broker_settings` is called before each attempt to connect, in place of the config's `mqtt` table."""
+
+    def __init__(self, config: Config, hub: Hub, broker_settings: Callable[[], MqttSettings] | None = None) -> None:
+        base, self._hub = config.mqtt.base_topic, hub
+        self.rival = ""
+        """Set to the reason once this bridge has stopped because another has its base topic."""
+        self._decided = threading.Event()
+        self._tasks = tasks = TaskQueue()
+        self.connection = connection = Connection(
+            broker_settings or (lambda: config.mqtt),
+            Will(f"{base}/{STATE}", OFFLINE),
+            self._republish,
+            self._decided.set,
+        )
+        limit = SizeLimit(base, connection)
+        self._replies = Replies(connection, limit)
+        self._publisher = Publisher(base, hub, connection, self._replies)
+        self._status = Status(base, hub, connection, limit, tasks, self._republish)
+        self._rivals = Rivals(base, connection, self._give_way, lambda: self._republish(_RIVAL_STOPS_S))
+        topics = DeviceTopics(base, connection, limit)
+        cleanup = Cleanup(base, connection, limit, topics, self._rivals)
+        self._announcer = Announcer(config, hub, connection, topics, cleanup, tasks, self._repeat_states)
+        self._requests = Requests(base, hub, connection, self._replies)
+        self._receiver = Receiver(config, hub, connection, self._publisher, self._requests)
+        self._listeners: list[Listener] = [self._publisher, self._status, self._announcer]
 
     def start(self) -> None:
+        """Raises `AlreadyRunning` if the broker is there and another bridge has the base topic.
+
+        It waits for that answer, so that a second bridge does not open the first one's links.
+        """
         with self._hub.lock:
             self._hub.listeners += self._listeners
-        self._errands.start()
+        self._tasks.start()
+        self._replies.start()
         self.connection.start()
+        if not self._decided.wait(_CONNECT_S) and self.connection.connected:
+            self._decided.wait(_ROLL_CALL_S)
+        if self.rival:
+            self.stop()
+            raise AlreadyRunning(self.rival)
 
     def stop(self) -> None:
-        self._errands.stop()
+        self._tasks.stop()
         self._requests.finish(0.2)
         with self._hub.lock:
-            for listener in self._listeners:
-                self._hub.listeners.remove(listener)
+            self._hub.listeners[:] = [each for each in self._hub.listeners if each not in self._listeners]
+        self._replies.stop(0.2)
         self.connection.stop(0.4)
 
     def reconfigure(self, config: Config) -> None:
         """For a config with the same `mqtt` table, once the hub has taken it."""
-        self._discovery.reconfigure(config)
+        self._receiver.config = config
+        self._announcer.reconfigure(config)
         self._republish()
 
-    def _republish(self) -> None:
-        self._errands.later(self._publish_all)
+    def _republish(self, in_s: float = 0) -> None:
+        self._tasks.schedule(self._publish_all, in_s)
 
     def _publish_all(self) -> None:
-        """The whole retained tree, from memory. `online` comes last, unless the site is too large to wait for."""
-        online_by: float | None = time.monotonic() + _ONLINE_WITHIN_S
-        targets = list(self._hub.site.targets)
+        """Everything that is retained, from memory. `online` comes last, unless the site is too large to wait for."""
+        if self.rival or not self.connection.is_ready or not (self.connection.is_claimed or self._claim()):
+            return
+        self._receiver.open()
+        self._rivals.publish_info()
         self._status.describe()
+        go_online_if_late = _once_after(_ONLINE_WITHIN_S, self._status.go_online)
+        self._publish_states(go_online_if_late)
+        self._replies.resume()
+        try:
+            self._announcer.publish_all(go_online_if_late)
+        finally:
+            self._status.go_online()
+
+    def _claim(self) -> bool:
+        """Returns whether the base topic is this bridge's, and the connection can be used."""
+        session = self.connection.session
+        self._rivals.call_roll()
+        if (self._status.was_online or not self.connection.retains) and self._rivals.await_answer():
+            self._give_way(self._rivals.conflict)
+            return False
+        claimed = session is self.connection.session and self.connection.claim()
+        self._decided.set()
+        return claimed
+
+    def _give_way(self, reason: str) -> None:
+        self.rival = reason
+        self.connection.release()
+        self._receiver.close()
+        self._tasks.schedule(lambda: self.connection.stop(0.4))
+        self._decided.set()
+
+    def _publish_states(self, between_targets: Callable[[], None] = lambda: None) -> None:
+        targets = list(self._hub.site.targets)
         for name in targets:
             self._publisher.repeat_availability(name)
         for name in targets:
             self._publisher.repeat_values(name)
-            if not self.connection.flush():
-                return
-            if online_by and time.monotonic() > online_by:
-                self._status.go_online()
-                online_by = None
-        self.connection.release_held()
-        try:
-            self._discovery.publish_all()
-        finally:
-            self._status.go_online()
+            self.connection.keep_pace()
+            between_targets()
 
-    def _on_command(self, message: MQTTMessage) -> None:
-        levels = message.topic.removeprefix(f"{self._base}/").split("/")
-        # paho hands over a message such as TARGET/set/set once for each filter that it matches.
-        if levels[0] == "bridge" or message is self._last_command or self._is_stored(message):
-            return
-        self._last_command = message
-        found = command_from(levels, bytes(message.payload))
-        if isinstance(found, Command):
-            self._submit(found)
-        elif found:
-            self._publisher.on_result(found)
+    def _repeat_states(self, name: str) -> None:
+        """After a device's discovery. Home Assistant does not read retained states again when an entity changes."""
+        if self.connection.retains:
+            self._publisher.repeat_values(name)
+        else:
+            self._tasks.schedule(self._publish_unretained, _UNRETAINED_REPEAT_S)
 
-    def _submit(self, command: Command) -> None:
-        try:
-            self._hub.submit(command)
-        except Exception:
-            self._publisher.on_result(
-                Result(command.target, transaction=command.transaction, error="unreachable", message=BUG)
-            )
-            raise
+    def _publish_unretained(self) -> None:
+        self._rivals.publish_info()
+        self._status.describe()
+        self._publish_states()
+        self._status.go_online()
 
-    def _on_request(self, message: MQTTMessage) -> None:
-        name = message.topic.removeprefix(f"{self._base}/bridge/request").removeprefix("/")
-        # An empty payload is what clearing a retained message sends.
-        if message.payload and not self._is_stored(message):
-            self._requests.handle(name, bytes(message.payload))
 
-    def _is_stored(self, message: MQTTMessage) -> bool:
-        if message.retain and message.topic not in self._warned and len(self._warned) < _MAX_WARNINGS:
-            self._warned.add(message.topic)
-            log.warning("ignoring the retained command on %r; publish commands without the retain flag", message.topic)
-        return message.retain
+def _once_after(delay_s: float, action: Callable[[], None]) -> Callable[[], None]:
+    """A function that runs `action` the first time that it is called after the delay."""
+    due = time.monotonic() + delay_s
+
+    def check() -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            due = float("inf")
+            action()
+
+    return check

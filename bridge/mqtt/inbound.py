@@ -67,4 +67,9 @@ def _bare_value(text: str) -> object:
     if text.lstrip().startswith('"') or text.strip() == "null":
         with suppress(ValueError):
             return json.loads(text)
+    if text.lstrip().startswith("{"):
+        # Any other object stays text, since a text parameter may hold braces.
+        with suppress(ValueError, RecursionError):
+            if (found := json.loads(text)).keys() == {"step"}:
+                return found
     return text

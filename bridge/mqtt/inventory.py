@@ -1,20 +1,24 @@
 """What a bridge has left on the broker. The service keeps nothing on disk, so this record is retained there too."""
 
+import base64
+import zlib
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Annotated, NamedTuple, TypeVar
 
 from pydantic import BaseModel, Field
 
-from bridge.homeassistant.discovery import Entity, Platform, bridge_entities, long_tail, target_entities
-from bridge.homeassistant.naming import BRIDGE, devices
-from bridge.settings import Config
+from bridge.homeassistant.discovery import Entity, Platform, SiteDevices
+from bridge.homeassistant.naming import BRIDGE, owner
 from bridge.settings.fields import Topic
 
 K = TypeVar("K")
 V = TypeVar("V", bound=Hashable)
 
 Sets = dict[K, frozenset[V]]
+
+_MAX_RECORD_BYTES = 16 * 1024 * 1024
 
 # One topic level, so that a damaged record cannot name a topic outside this bridge's own.
 _Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,255}$")]
@@ -36,6 +40,12 @@ class _Devices(BaseModel):
     entities: dict[Platform, list[_Name]]
 
 
+class _Parts(BaseModel):
+    discovery_prefix: Topic
+    devices: list[_Name]
+    count: Annotated[int, Field(ge=2, le=1024)]
+
+
 class Record(BaseModel):
     """The payload of `bridge/inventory`. Targets with the same parameters share an entry."""
 
@@ -44,6 +54,32 @@ class Record(BaseModel):
     discovered: list[_Devices] = []
     removed: list[_Devices] = []
     disabled: list[_Devices] = []
+    parts: list[_Parts] = []
+    """The devices whose discovery is split."""
+    zlib_base64: str = ""
+    """The whole record, where it is otherwise too large for the broker."""
+
+    @classmethod
+    def parse(cls, payload: bytes) -> "Record":
+        """Raises ValueError if it is damaged."""
+        record = cls.model_validate_json(payload)
+        if not record.zlib_base64:
+            return record
+        try:
+            text = zlib.decompressobj().decompress(base64.b64decode(record.zlib_base64), _MAX_RECORD_BYTES)
+        except zlib.error as error:
+            raise ValueError from error
+        return cls.model_validate_json(text)
+
+    def as_text(self) -> str:
+        return self.model_dump_json(exclude={key for key in ("parts", "zlib_base64") if not getattr(self, key)})
+
+    def compressed(self) -> "Record":
+        packed = base64.b64encode(zlib.compress(self.as_text().encode(), 9))
+        return Record(instance=self.instance, zlib_base64=packed.decode())
+
+    def part_counts(self) -> dict[Device, int]:
+        return {Device(each.discovery_prefix, name): each.count for each in self.parts for name in each.devices}
 
 
 @dataclass(frozen=True)
@@ -57,37 +93,38 @@ class Inventory:
     """Those of `discovered` that were published as disabled."""
 
     @classmethod
-    def of(cls, config: Config) -> "Inventory":
-        site, settings = config.site, config.homeassistant
+    def of(cls, devices: SiteDevices) -> "Inventory":
         states = _sets(
             (name, ["availability", *(each.name for each in target.parameters.values() if not each.action)])
-            for name, target in site.targets.items()
+            for name, target in devices.targets.items()
         )
-        if not settings.enabled:
-            return cls(states)
-        targets = {Device(settings.discovery_prefix, each.name): each for each in devices(site)}
-        bridge, own = Device(settings.discovery_prefix, BRIDGE), bridge_entities(site)
-        discovered = _sets((device, target_entities(each)) for device, each in targets.items())
-        discovered[bridge] = frozenset(own)
-        if settings.enable_all:
-            return cls(states, discovered)
-        disabled = _sets((device, long_tail(each)) for device, each in targets.items())
-        disabled[bridge] = frozenset(entity for entity, enabled in own.items() if not enabled)
-        return cls(states, discovered, disabled=disabled)
+        entities = {Device(devices.settings.discovery_prefix, name): devices.entities(name) for name in devices.names}
+        discovered = _sets((device, each.all) for device, each in entities.items())
+        return cls(states, discovered, disabled=_sets((device, each.disabled) for device, each in entities.items()))
 
     @classmethod
     def from_record(cls, record: Record) -> "Inventory":
         states = _sets((name, each.topics) for each in record.states for name in each.targets if name != BRIDGE)
         return cls(states, *map(_read_devices, (record.discovered, record.removed, record.disabled)))
 
-    def as_record(self, instance: str) -> Record:
+    def as_record(self, instance: str, part_counts: dict[Device, int]) -> Record:
         states = [_Topics(targets=names, topics=sorted(topics)) for topics, names in _grouped(self.states).items()]
         discovered, removed, disabled = map(_write_devices, (self.discovered, self.removed, self.disabled))
-        return Record(instance=instance, states=states, discovered=discovered, removed=removed, disabled=disabled)
+        split: dict[tuple[str, int], list[str]] = {}
+        for device, count in part_counts.items():
+            if count > 1:
+                split.setdefault((device.discovery_prefix, count), []).append(device.name)
+        parts = [
+            _Parts(discovery_prefix=prefix, devices=names, count=count) for (prefix, count), names in split.items()
+        ]
+        return Record(
+            instance=instance, states=states, discovered=discovered, removed=removed, disabled=disabled, parts=parts
+        )
 
     def __or__(self, other: "Inventory") -> "Inventory":
         discovered = _combine(frozenset.union, self.discovered, other.discovered)
         removed = without(_combine(frozenset.union, self.removed, other.removed), discovered)
+        removed = without(removed, _moved(removed, discovered))
         disabled = _combine(frozenset.union, self.disabled, other.disabled)
         return Inventory(_combine(frozenset.union, self.states, other.states), discovered, removed, disabled)
 
@@ -96,10 +133,20 @@ def without(sets: Sets[K, V], others: Sets[K, V]) -> Sets[K, V]:
     return _combine(frozenset.difference, sets, others)
 
 
+def _moved(removed: Sets[Device, Entity], discovered: Sets[Device, Entity]) -> Sets[Device, Entity]:
+    """A link's entities can move from one of the bridge's own devices to another, and are then not removed."""
+    own: dict[str, frozenset[Entity]] = {}
+    for device, entities in discovered.items():
+        if owner(device.name) == BRIDGE:
+            own[device.discovery_prefix] = entities | own.get(device.discovery_prefix, frozenset())
+    return {each: own.get(each.discovery_prefix, frozenset()) for each in removed if owner(each.name) == BRIDGE}
+
+
 def _combine(
     operation: Callable[[frozenset[V], frozenset[V]], frozenset[V]], one: Sets[K, V], other: Sets[K, V]
 ) -> Sets[K, V]:
-    return _sets((key, operation(one.get(key, frozenset()), other.get(key, frozenset()))) for key in one | other)
+    once = cache(operation)
+    return _sets((key, once(one.get(key, frozenset()), other.get(key, frozenset()))) for key in one | other)
 
 
 def _sets(pairs: Iterable[tuple[K, Iterable[V]]]) -> Sets[K, V]:
@@ -116,14 +163,11 @@ def _grouped(sets: Sets[K, V]) -> dict[frozenset[V], list[K]]:
 
 
 def _read_devices(entries: list[_Devices]) -> Sets[Device, Entity]:
-    return _sets(
-        (
-            Device(entry.discovery_prefix, name),
-            (Entity(kind, key) for kind, keys in entry.entities.items() for key in keys),
-        )
-        for entry in entries
-        for name in entry.devices
-    )
+    found: Sets[Device, Entity] = {}
+    for entry in entries:
+        entities = frozenset(Entity(kind, key) for kind, keys in entry.entities.items() for key in keys)
+        found |= {Device(entry.discovery_prefix, name): entities for name in entry.devices if entities}
+    return found
 
 
 def _write_devices(sets: Sets[Device, Entity]) -> list[_Devices]:

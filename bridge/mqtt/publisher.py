@@ -6,13 +6,16 @@ from bridge.model.commands import Result
 from bridge.model.parameter import Value
 from bridge.model.values import payload
 from bridge.mqtt.connection import Connection
+from bridge.mqtt.replies import Replies, ReplyTo
+from bridge.mqtt.topics import OFFLINE, ONLINE
 
-ONLINE, OFFLINE = "online", "offline"
+__all__ = ["OFFLINE", "ONLINE", "Publisher"]
 
 
 class Publisher(Listener):
-    def __init__(self, base_topic: str, hub: Hub, connection: Connection) -> None:
-        self._base, self._hub, self._connection = base_topic, hub, connection
+    def __init__(self, base_topic: str, hub: Hub, connection: Connection, replies: Replies) -> None:
+        self._base, self._hub, self._connection, self._replies = base_topic, hub, connection, replies
+        self._reply_to: ReplyTo | None = None
 
     def on_value(self, target: str, parameter: str, value: Value | None) -> None:
         self._connection.publish(f"{self._base}/{target}/{parameter}", payload(value), retain=True)
@@ -21,7 +24,16 @@ class Publisher(Listener):
         self._connection.publish(f"{self._base}/{target}/availability", ONLINE if online else OFFLINE, retain=True)
 
     def on_result(self, result: Result) -> None:
-        self._connection.publish(f"{self._base}/{result.target}/result", result.as_json())
+        self._replies.send(f"{self._base}/{result.target}/result", result.as_json(), self._reply_to)
+
+    def answer(self, result: Result, reply_to: ReplyTo | None) -> None:
+        """Tell every listener of the hub about a result, and also publish it where its sender asked."""
+        with self._hub.lock:
+            self._reply_to = reply_to
+            try:
+                self._hub.listeners.on_result(result)
+            finally:
+                self._reply_to = None
 
     def repeat_availability(self, name: str) -> None:
         with self._hub.lock:
@@ -29,9 +41,7 @@ class Publisher(Listener):
                 self.on_availability(name, self._hub.store.online[name])
 
     def repeat_values(self, name: str) -> None:
-        """All of a target's, from memory. Unknown ones too, or what an earlier run left would pass for current."""
+        """From memory. Where the monitor has not been asked yet, the value that an earlier run retained stays."""
         with self._hub.lock:
-            if target := self._hub.site.targets.get(name):
-                for parameter in target.parameters.values():
-                    if not parameter.action:
-                        self.on_value(name, parameter.name, self._hub.store.values[name].get(parameter.name))
+            for parameter, value in self._hub.store.values.get(name, {}).items():
+                self.on_value(name, parameter, value)

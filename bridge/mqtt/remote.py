@@ -1,62 +1,64 @@
-"""Talking to a running bridge, as the command line does."""
+"""Talking to a running bridge, as the command line does. It imports little, so that a command starts quickly."""
 
 import json
-import secrets
+import os
+import queue
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from paho.mqtt.client import Client, MQTTMessage
-from paho.mqtt.enums import MQTTErrorCode
-from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.client import MQTTMessage
 
-from bridge.jobs.base import Json, Progress
 from bridge.model.commands import Command
 from bridge.model.errors import UserError
-from bridge.mqtt.client import BrokerError, hang_up, open_client, refusal
+from bridge.mqtt.client import BrokerError, connect, new_client_id
 from bridge.mqtt.inbound import MAX_PAYLOAD_BYTES
-from bridge.mqtt.publisher import ONLINE
+from bridge.mqtt.topics import ONLINE, PING, STATE
 from bridge.settings import MqttSettings
 
+Json = dict[str, Any]
+Progress = Callable[[int, int], None]
+
+_RETAINED_S, _PING_S, _PING_WITHOUT_RETAIN_S = 0.05, 0.3, 1
 _BROKER_S = 5
-_RETAINED_S = 0.3
 _SILENCE_S = 180
+_HEADER_BYTES = 8
 
 
 class Remote:
-    """Has no thread: the network is served while a method waits. Raises `BrokerError` if there is no broker."""
+    """Raises `BrokerError` if there is no broker. A thread keeps the connection alive until `close`."""
 
     def __init__(self, settings: MqttSettings) -> None:
-        self._settings, self._base = settings, settings.base_topic
+        self._base = settings.base_topic
         self._state: bytes | None = None
-        self._connack: ReasonCode | None = None
-        self._subscribed: set[int] = set()
-        self._on_message: Callable[[MQTTMessage], None] = lambda message: None
-        self._client = open_client(settings, f"monitor2mqtt-{secrets.token_hex(5)}", keepalive_s=600)
-        self._client.on_connect, self._client.on_message = self._note_connack, self._note_message
-        self._client.on_subscribe = lambda _client, _userdata, mid, *_: self._subscribed.add(mid)
-        with suppress(BrokerError):
-            self._wait(lambda: self._connack is not None, _BROKER_S)
-        if self._connack is None:
-            raise BrokerError(f"the broker {hang_up(settings)}")
-        if self._connack.is_failure:
-            raise BrokerError(refusal(self._connack, settings))
-        self._subscribe("bridge/state")
-        self._wait(lambda: self._state is not None, _RETAINED_S)
+        self._messages: queue.SimpleQueue[MQTTMessage | None] = queue.SimpleQueue()
+        self._session = session = connect(settings, new_client_id(settings))
+        session.client.on_message = self._note_message
+        session.subscribe([f"{self._base}/{STATE}"])
+        retains = settings.retain and session.can_retain
+        session.wait(lambda: self._state is not None, _RETAINED_S if retains else 0)
+        if self._state is None:
+            session.client.publish(f"{self._base}/{PING}", "ping")
+            session.wait(lambda: session.is_subscribed, _BROKER_S)
+            answer_s = _PING_S if retains else _PING_WITHOUT_RETAIN_S
+            session.wait(lambda: self.bridge_is_online or (retains and self._state), answer_s)
+        self._thread = threading.Thread(target=self._serve, name="mqtt", daemon=True)
+        self._thread.start()
 
     @property
     def bridge_is_online(self) -> bool:
         return self._state == ONLINE.encode()
 
     def close(self) -> None:
-        self._client.disconnect()
+        self._session.client.disconnect()
+        self._thread.join(1)
 
     def command(self, command: Command) -> Json:
         """Its result. States that come meanwhile show that a long command is still being worked on."""
-        return self._ask(
-            f"{command.target}/{command.verb}", command.values, f"{command.target}/result", f"{command.target}/+"
-        )
+        target = command.target
+        return _unfolded(self._ask(f"{target}/{command.verb}", command.values, f"{target}/result", f"{target}/+"))
 
     def job(self, name: str, request: Json, progress: Progress) -> Json:
         """Its response."""
@@ -64,55 +66,69 @@ class Remote:
 
     def watch(self, topics: list[str], show: Callable[[str, MQTTMessage], None]) -> None:
         """Show each message, with its topic below the base, until the broker is lost."""
-        self._on_message = lambda message: show(message.topic.removeprefix(f"{self._base}/"), message)
         self._subscribe(*topics)
-        self._wait(lambda: False, float("inf"))
+        while message := self._next_message(None):
+            show(message.topic.removeprefix(f"{self._base}/"), message)
 
     def _ask(self, topic: str, fields: Json, answer_topic: str, signs: str, progress: Progress | None = None) -> Json:
-        transaction, answers, signs_of_life = secrets.token_hex(8), list[Json](), [0]
+        transaction, topic = os.urandom(8).hex(), f"{self._base}/{topic}"
         payload = json.dumps(fields | {"transaction": transaction}, separators=(",", ":"))
         if len(payload) > MAX_PAYLOAD_BYTES:
             raise UserError(f"the request is larger than the limit of {MAX_PAYLOAD_BYTES // 1024} KiB")
-
-        def on_message(message: MQTTMessage) -> None:
-            if transaction.encode() not in message.payload:
-                signs_of_life[0] += not progress
-            elif message.topic == f"{self._base}/{answer_topic}":
-                answers.append(
-                    {key: value for key, value in json.loads(message.payload).items() if key != "transaction"}
-                )
-            elif progress and "/bridge/progress/" in message.topic:
-                signs_of_life[0] += 1
+        if (most := self._session.max_packet_bytes) and len(payload) + len(topic.encode()) + _HEADER_BYTES > most:
+            raise UserError(f"the request is larger than the broker's limit of {most} bytes; raise that limit")
+        # The broker handles packets in order, so there is no need to wait for its answer to the subscription.
+        self._subscribe(signs)
+        self._session.client.publish(topic, payload)
+        until = time.monotonic() + _SILENCE_S
+        while message := self._next_message(max(until - time.monotonic(), 0)):
+            ours = transaction.encode() in message.payload
+            if ours and message.topic == f"{self._base}/{answer_topic}":
+                return {key: value for key, value in json.loads(message.payload).items() if key != "transaction"}
+            if message.topic == f"{self._base}/{STATE}" and not self.bridge_is_online:
+                raise UserError("the bridge stopped before it answered")
+            if ours and progress and "/bridge/progress/" in message.topic:
                 report = json.loads(message.payload)
                 progress(report["done"], report["total"])
-
-        self._on_message = on_message
-        self._subscribe(signs)
-        self._client.publish(f"{self._base}/{topic}", payload)
-        while not self._wait(lambda: bool(answers) or not self.bridge_is_online, _SILENCE_S):
-            if not signs_of_life[0]:
-                raise UserError(f"the bridge has not answered in {_SILENCE_S} s; does the broker's ACL let us through?")
-            signs_of_life[0] = 0
-        if not answers:
-            raise UserError("the bridge stopped before it answered")
-        return answers[0]
+            if ours or not progress:
+                until = time.monotonic() + _SILENCE_S
+        raise UserError(f"the bridge has not answered in {_SILENCE_S} s; check that the broker's ACL lets this user in")
 
     def _subscribe(self, *topics: str) -> None:
-        _, mid = self._client.subscribe([(f"{self._base}/{topic}", 0) for topic in topics])
-        if not self._wait(lambda: mid in self._subscribed, _BROKER_S):
-            raise BrokerError("the broker does not answer")
+        for topic in topics:
+            self._session.client.subscribe(f"{self._base}/{topic}")
 
-    def _wait(self, done: Callable[[], bool], timeout_s: float) -> bool:
-        until = time.monotonic() + timeout_s
-        while not done() and (left := until - time.monotonic()) > 0:
-            if self._client.loop(min(left, 1)) != MQTTErrorCode.MQTT_ERR_SUCCESS:
-                raise BrokerError("lost the broker")
-        return done()
+    def _next_message(self, timeout_s: float | None) -> MQTTMessage | None:
+        """None after the timeout."""
+        with suppress(queue.Empty):
+            if message := self._messages.get(timeout=timeout_s):
+                return message
+            self._messages.put(None)
+            raise BrokerError(": ".join(filter(None, ["lost the broker", self._session.why_ended])))
+        return None
 
-    def _note_connack(self, _client: Client, _userdata: Any, _flags: Any, reason: ReasonCode, _properties: Any) -> None:
-        self._connack = reason
+    def _serve(self) -> None:
+        try:
+            while self._session.turn():
+                pass
+        finally:
+            self._session.drop()
+            self._messages.put(None)
 
-    def _note_message(self, _client: Client, _userdata: Any, message: MQTTMessage) -> None:
-        if message.topic == f"{self._base}/bridge/state":
-            self._state = bytes(message.payload)
-        self._on_message(message)
+    def _note_message(self, _client: object, _userdata: object, message: MQTTMessage) -> None:
+        if message.topic == f"{self._base}/{STATE}":
+            first, self._state = self._state is None, bytes(message.payload)
+            if first:
+                return
+        self._messages.put(message)
+
+
+def _unfolded(result: Json) -> Json:
+    """A folded result in the usual form, with one outcome for each display."""
+    if result.pop("folded", False):
+        result["outcomes"] = [
+            {key: value for key, value in outcome.items() if key != "displays"} | {"display": display}
+            for outcome in result["outcomes"]
+            for display in outcome.get("displays", [outcome["display"]])
+        ]
+    return result

@@ -5,11 +5,13 @@ import threading
 
 from bridge.jobs import JOBS
 from bridge.jobs.base import JobContext, Json, failure
+from bridge.jobs.progress import TimeLeft
 from bridge.links.hub import Hub
 from bridge.model.commands import BUG
 from bridge.model.errors import UserError, quote, suggest
 from bridge.mqtt.connection import Connection
 from bridge.mqtt.inbound import json_object
+from bridge.mqtt.replies import Replies, ReplyTo
 
 log = logging.getLogger(__name__)
 
@@ -17,27 +19,29 @@ _MAX_RUNNING = 16
 
 
 class Requests:
-    def __init__(self, base_topic: str, hub: Hub, connection: Connection) -> None:
-        self._base, self._hub, self._connection = base_topic, hub, connection
+    def __init__(self, base_topic: str, hub: Hub, connection: Connection, replies: Replies) -> None:
+        self._base, self._hub, self._connection, self._replies = base_topic, hub, connection, replies
         self._slots = threading.BoundedSemaphore(_MAX_RUNNING)
         self._threads: list[threading.Thread] = []
 
-    def handle(self, name: str, payload: bytes) -> None:
+    def handle(self, name: str, payload: bytes, reply_to: ReplyTo | None) -> None:
         transaction = None
-        offered = [each for each, job in JOBS.items() if job.over_mqtt]
         try:
             request, transaction = json_object(payload)
-            if name in JOBS and name not in offered:
-                raise UserError(f"{name} is never offered over MQTT; use the command line")
-            if name not in offered:
+            if (job := JOBS.get(name)) is None:
+                offered = [each for each, known in JOBS.items() if known.over_mqtt]
                 raise UserError(f"there is no job {quote(name)}; {suggest(name, offered)}")
+            if not job.over_mqtt:
+                raise UserError(f"{name} is never offered over MQTT; use the command line")
         except UserError as error:
-            self._send("response", name, failure("invalid", str(error)), transaction)
+            self._respond(name, failure("invalid", str(error)), transaction, reply_to)
             return
         if not self._slots.acquire(blocking=False):
-            self._send("response", name, failure("busy", f"{_MAX_RUNNING} jobs are running"), transaction)
+            self._respond(name, failure("busy", f"{_MAX_RUNNING} jobs are running"), transaction, reply_to)
             return
-        thread = threading.Thread(target=self._run, args=(name, request, transaction), name=f"job {name}", daemon=True)
+        thread = threading.Thread(
+            target=self._run, args=(name, request, transaction, reply_to), name=f"job {name}", daemon=True
+        )
         thread.start()
         self._threads = [each for each in (*self._threads, thread) if each.is_alive()]
 
@@ -46,10 +50,16 @@ class Requests:
         for thread in self._threads:
             thread.join(timeout_s / len(self._threads))
 
-    def _run(self, name: str, request: Json, transaction: object) -> None:
+    def _run(self, name: str, request: Json, transaction: object, reply_to: ReplyTo | None) -> None:
+        topic, time_left = f"{self._base}/bridge/progress/{name}", TimeLeft()
+
         def progress(done: int, total: int) -> None:
-            if self._connection.connected:
-                self._send("progress", name, {"done": done, "total": total}, transaction)
+            report = _labelled(
+                {"done": done, "total": total, "remaining_s": time_left.update(done, total)}, transaction
+            )
+            # Progress is of no use later, so it is not kept for a broker that is away.
+            if self._connection.is_ready:
+                self._replies.send(topic, report)
 
         try:
             response = JOBS[name].respond(JobContext(self._hub, progress, over_mqtt=True), request)
@@ -58,8 +68,11 @@ class Requests:
             response = failure("unreachable", BUG)
         finally:
             self._slots.release()
-        self._send("response", name, response, transaction)
+        self._respond(name, response, transaction, reply_to)
 
-    def _send(self, kind: str, name: str, message: Json, transaction: object) -> None:
-        labelled = message if transaction is None else message | {"transaction": transaction}
-        self._connection.publish(f"{self._base}/bridge/{kind}/{name}", labelled)
+    def _respond(self, name: str, response: Json, transaction: object, reply_to: ReplyTo | None) -> None:
+        self._replies.send(f"{self._base}/bridge/response/{name}", _labelled(response, transaction), reply_to)
+
+
+def _labelled(message: Json, transaction: object) -> Json:
+    return message if transaction is None else message | {"transaction": transaction}

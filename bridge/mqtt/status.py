@@ -1,42 +1,36 @@
-"""The bridge's own topics, and noticing another bridge that writes to them."""
+"""The bridge's own topics: its state, its displays and its health."""
 
-import json
-import logging
-import socket
 from collections.abc import Callable
-from typing import Any
 
-from paho.mqtt.client import MQTTMessage
-
-from bridge import __version__
 from bridge.links.hub import Hub
 from bridge.links.listener import Listener
-from bridge.model.errors import quote
-from bridge.mqtt.connection import Connection
-from bridge.mqtt.errands import Errands
-from bridge.mqtt.publisher import OFFLINE, ONLINE
-
-log = logging.getLogger(__name__)
+from bridge.mqtt.connection import Connection, Message
+from bridge.mqtt.size_limit import SizeLimit
+from bridge.mqtt.tasks import TaskQueue
+from bridge.mqtt.topics import OFFLINE, ONLINE, PING, STATE
 
 _HEALTH_S = 5
 
 
 class Status(Listener):
+    """`overwritten` is called when someone else has declared this bridge offline."""
+
     def __init__(
         self,
         base_topic: str,
-        instance: str,
         hub: Hub,
         connection: Connection,
-        errands: Errands,
+        limit: SizeLimit,
+        tasks: TaskQueue,
         overwritten: Callable[[], None],
     ) -> None:
-        self._topic, self._instance, self._overwritten = f"{base_topic}/bridge", instance, overwritten
-        self._hub, self._connection, self._errands = hub, connection, errands
+        self._base, self._overwritten = base_topic, overwritten
+        self._hub, self._connection, self._limit, self._tasks = hub, connection, limit, tasks
+        self.was_online = False
+        """Whether the last state on the broker was `online`."""
         self._health: object = None
-        self._rival: object = None
-        connection.subscribe(f"{self._topic}/info", self._on_info)
-        connection.subscribe(f"{self._topic}/state", self._on_state)
+        connection.subscribe(f"{base_topic}/{STATE}", self._on_state)
+        connection.subscribe(f"{base_topic}/{PING}", self._on_ping)
 
     def describe(self) -> None:
         site = self._hub.site
@@ -53,43 +47,35 @@ class Status(Listener):
             for link in site.links.values()
             for display in link.displays
         ]
-        self._publish_info()
-        self._connection.publish(f"{self._topic}/displays", displays, retain=True)
+        self._publish("displays", displays)
         self._health = None
         self._publish_health()
 
     def go_online(self) -> None:
-        self._connection.publish(f"{self._topic}/state", ONLINE, retain=True)
+        if self._connection.is_ready:
+            self._connection.publish(f"{self._base}/{STATE}", ONLINE, retain=True)
 
     def on_availability(self, target: str, online: bool) -> None:
-        self._errands.later(self._publish_health, 1)
-
-    def _publish_info(self) -> None:
-        info = {"version": __version__, "instance": self._instance, "host": socket.gethostname()}
-        self._connection.publish(f"{self._topic}/info", info, retain=True)
+        self._tasks.schedule(self._publish_health, 1)
 
     def _publish_health(self) -> None:
-        self._errands.later(self._publish_health, _HEALTH_S)
+        self._tasks.schedule(self._publish_health, _HEALTH_S)
         if (health := self._hub.health()) != self._health:
+            self._publish("health", {"links": health})
             self._health = health
-            self._connection.publish(f"{self._topic}/health", {"links": health}, retain=True)
 
-    def _on_info(self, message: MQTTMessage) -> None:
-        """A retained one may be from our own last run. A live one is another bridge's, which is told in turn."""
-        try:
-            info: dict[str, Any] = dict(json.loads(message.payload[:1024]))
-        except (ValueError, TypeError, RecursionError):
-            return
-        if not message.retain and info.get("instance") not in (self._instance, self._rival, None):
-            self._rival = info["instance"]
-            log.error(
-                "another bridge, on host %s, uses the same base topic %s; give each its own mqtt.base_topic",
-                quote(info.get("host")),
-                self._topic.removesuffix("/bridge"),
-            )
-            self._publish_info()
+    def _publish(self, level: str, payload: object) -> None:
+        topic = f"{self._base}/bridge/{level}"
+        if not self._limit.publish(topic, payload, retain=True) and level == "displays":
+            # An older, shorter list would pass for current.
+            self._connection.publish(topic, "", retain=True)
 
-    def _on_state(self, message: MQTTMessage) -> None:
-        # The will of an earlier run can fire after this one has connected.
-        if not message.retain and message.payload == OFFLINE.encode():
+    def _on_state(self, message: Message) -> None:
+        self.was_online = message.payload == ONLINE.encode()
+        # The will of an earlier connection can fire after this one has been made.
+        if not message.is_old and message.payload == OFFLINE.encode() and self._connection.is_claimed:
             self._overwritten()
+
+    def _on_ping(self, message: Message) -> None:
+        if not message.is_old:
+            self.go_online()

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from bridge import __version__
 from bridge.model.errors import UserError
+from bridge.mqtt.rivals import AlreadyRunning
 from bridge.service import logs
 from bridge.service.notify import notify, watchdog_interval_s
 from bridge.service.service import Service
@@ -15,50 +16,68 @@ from bridge.settings import Config, load_config
 
 log = logging.getLogger(__name__)
 
-_CHECK_S = 5
+_CHECK_S = 1
 
 
 def serve(config: Config) -> int:
-    """Run until told to stop. Gives the exit status."""
+    """Run until told to stop. Returns the exit status."""
     signals: queue.SimpleQueue[int] = queue.SimpleQueue()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda caught, _frame: signals.put(caught))
     logs.hide(config.secrets)
     log.info("monitor2mqtt %s: %s", __version__, _summary(config))
-    with Service(config) as service:
-        notify(f"READY=1\nSTATUS={_summary(config)}")
-        status = _supervise(service, signals)
-        notify("STOPPING=1")
+    try:
+        with Service(config) as service:
+            notify(f"READY=1\nSTATUS={_summary(config)}")
+            status = _supervise(service, signals)
+            notify("STOPPING=1")
+    except AlreadyRunning as error:
+        log.error("%s", error)
+        notify(f"STATUS={error}")
+        return 1
     log.info("stopped")
     return status
 
 
 def _supervise(service: Service, signals: queue.SimpleQueue[int]) -> int:
     watchdog_s = watchdog_interval_s()
-    while not (dead := service.dead_parts()):
+    shown, remark = _summary(service.config), ""
+    while True:
+        dead = service.dead_parts()
+        if service.gateway.rival:
+            raise AlreadyRunning(service.gateway.rival)
+        if dead:
+            log.critical("%s no longer runs; exiting, in order to be started again", " and ".join(dead))
+            return 1
         if watchdog_s:
             notify("WATCHDOG=1")
+        if (status := _status(service, remark)) != shown:
+            notify(f"STATUS={(shown := status)}")
         with suppress(queue.Empty):
             if signals.get(timeout=min(watchdog_s or _CHECK_S, _CHECK_S)) != signal.SIGHUP:
                 return 0
-            _reload(service)
-    log.critical("%s no longer runs; exiting, in order to be started again", " and ".join(dead))
-    return 1
+            notify(f"RELOADING=1\nMONOTONIC_USEC={time.monotonic_ns() // 1000}")
+            remark = "" if _reload(service) else "the last reload failed, and the log says why"
+            notify(f"READY=1\nSTATUS={(shown := _status(service, remark))}")
 
 
-def _reload(service: Service) -> None:
-    notify(f"RELOADING=1\nMONOTONIC_USEC={time.monotonic_ns() // 1000}")
+def _reload(service: Service) -> bool:
     try:
         config = load_config(service.config.path)
     except UserError as error:
         log.error("the config was not reloaded, and the old one stays in force:\n%s", error)
-        remark = "; the last reload failed, and the log says why"
-    else:
-        remark = ""
-        logs.hide(config.secrets)
-        service.reload(config)
-        log.info("reloaded: %s", _summary(config))
-    notify(f"READY=1\nSTATUS={_summary(service.config)}{remark}")
+        return False
+    logs.hide(config.secrets)
+    service.reload(config)
+    log.info("reloaded: %s", _summary(config))
+    return True
+
+
+def _status(service: Service, remark: str) -> str:
+    """The line that `systemctl status` shows."""
+    problem = service.gateway.connection.problem
+    parts = (_summary(service.config), remark, problem and f"not connected: {problem}")
+    return logs.mask("; ".join(filter(None, parts)))
 
 
 def _summary(config: Config) -> str:

@@ -1,10 +1,24 @@
 """The `[mqtt]` table of the config."""
 
-from pydantic import model_validator
+import re
+from typing import Annotated, Literal
 
-from bridge.settings.fields import File, Host, Login, Port, Topic
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from bridge.settings.fields import File, Host, Label, Login, Port, Topic, Whole
 
 MQTT_PORT, MQTT_TLS_PORT = 1883, 8883
+
+
+def _version(given: object) -> object:
+    """People write `protocol = 5` without quotes."""
+    return "5" if given in (5, "5.0") else given
+
+
+def _url_path(path: str) -> str:
+    if not re.fullmatch(r"/[!-~]*", path):
+        raise ValueError('should be the path of a URL, such as "/mqtt": it starts with /, and has no spaces')
+    return path
 
 
 class MqttSettings(Login):
@@ -17,6 +31,12 @@ class MqttSettings(Login):
     key_file: File | None = None
     trust_discovered: bool = False
     """The password may go to a broker that mDNS found."""
+    protocol: Annotated[Literal["auto", "5", "3.1.1"], BeforeValidator(_version)] = "auto"
+    keepalive_s: Annotated[Whole, Field(ge=1, le=65535)] = 30
+    client_id: Label | None = None
+    retain: bool = True
+    transport: Literal["tcp", "websockets"] = "tcp"
+    websocket_path: Annotated[str, Field(max_length=4096), AfterValidator(_url_path)] = "/mqtt"
 
     @model_validator(mode="before")
     @classmethod

@@ -14,19 +14,14 @@ from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, Settings
 
 from bridge.model.parameter import Frozen
 from bridge.model.profile import Tuning
-from bridge.settings.fields import Label, Login, Mac, Text, Topic, WakeAddress, Whole, not_bool
+from bridge.settings.fields import Label, Login, Mac, Text, WakeAddress, Whole, not_bool
+from bridge.settings.homeassistant import HomeAssistantSettings as HomeAssistantSettings
 from bridge.settings.mqtt import MqttSettings
 from bridge.settings.web import WebSettings
 
 ENV_PREFIX = "MONITOR2MQTT_"
 # The two forms of `displays`. Pydantic puts these tags into the location of an error.
 COUNT, TABLE = "<count>", "<table>"
-
-
-class HomeAssistantSettings(Frozen):
-    enabled: bool = True
-    discovery_prefix: Topic = "homeassistant"
-    enable_all: bool = False
 
 
 class DisplaySettings(Frozen):

@@ -148,16 +148,6 @@ def test_wrong_credentials_are_named_once(bridge, tmp_path, caplog, monkeypatch)
     assert "password" in caplog.text and "hunter22" not in caplog.text
 
 
-def test_a_second_bridge_on_the_same_base_topic_is_named_by_both(bridge, broker, observer, caplog):
-    with bridge(broker.port, observer.base):
-        observer.wait("bridge/state", "online")
-        with bridge(broker.port, observer.base):
-            wait_for(lambda: caplog.text.count("uses the same base topic") == 2)
-        # The second one's farewell must not stand for the first.
-        wait_for(lambda: "offline" in observer.history("bridge/state"))
-        observer.wait("bridge/state", "online")
-
-
 def test_two_bridges_share_a_broker(bridge, broker, observer, caplog):
     shared = {"homeassistant": {"discovery_prefix": f"{observer.base}/ha"}}
     with bridge(broker.port, f"{observer.base}/a", **shared), bridge(broker.port, f"{observer.base}/b", **shared):

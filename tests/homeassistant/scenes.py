@@ -15,8 +15,8 @@ def absent(name, profile="sharp-aquos", **settings):
 
 
 class Scene:
-    def __init__(self, port):
-        self.port, self.live, self.running = port, Observer(port), []
+    def __init__(self, port, root=None):
+        self.port, self.live, self.running = port, Observer(port, root), []
         self.root = self.live.base
 
     def __enter__(self):

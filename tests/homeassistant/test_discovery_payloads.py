@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bridge.homeassistant.discovery import DEVICE_FACTS, bridge_config, device_config
+from bridge.homeassistant.discovery import DEVICE_FACTS, SiteDevices
 from bridge.homeassistant.entities import within_options
-from bridge.homeassistant.naming import devices, unique_id
+from bridge.homeassistant.naming import config_topic, devices, unique_id
 from bridge.model.commands import Outcome, Result
 from bridge.model.loader import shipped_profiles
 from bridge.settings import HomeAssistantSettings, config_from
@@ -18,7 +18,7 @@ DEFAULT = HomeAssistantSettings()
 
 
 def payload(site, name, values=None, ha=DEFAULT):
-    return device_config(site.targets[name], "m", ha, values or {})[1]
+    return SiteDevices(site, {}, "m", ha).describe(name, values or {}).payload
 
 
 def enabled(config):
@@ -26,7 +26,8 @@ def enabled(config):
 
 
 def test_the_public_ids_keep_their_form(site):
-    topic, config = device_config(site.targets["wall_1"], "site/a-1", DEFAULT, {})
+    topic = config_topic("homeassistant", "site/a-1", "wall_1")
+    config = json.loads(SiteDevices(site, {}, "site/a-1", DEFAULT).describe("wall_1", {}).text)
     assert topic == "homeassistant/device/site-2fa-2d1--wall_1/config"
     assert config["device"]["identifiers"] == ["site-2fa-2d1--wall_1"]
     assert config["device"]["via_device"] == "site-2fa-2d1--bridge"
@@ -102,7 +103,11 @@ def test_availability_needs_both_but_an_absent_monitor_can_be_woken(site):
     config = payload(site, "cam")
     assert config["availability"] == [{"topic": "m/bridge/state"}, {"topic": "m/cam/availability"}]
     assert config["availability_mode"] == "all"
-    (wake,) = (each for each in config["components"].values() if "availability" in each)
+    wake, status = (config["components"][key] for key in ("power--on", "status"))
+    assert [each for each in config["components"].values() if "availability" in each] == [status, wake]
+    assert status["availability"] == wake["availability"]
+    assert (status["device_class"], status["entity_category"]) == ("enum", "diagnostic")
+    assert "status" in enabled(config) and "unreachable" in status["options"]
     assert wake["availability"] == [{"topic": "m/bridge/state"}]
     assert (wake["command_topic"], wake["payload_press"]) == ("m/cam/set/power", "ON")
 
@@ -135,7 +140,7 @@ def test_a_text_can_be_unknown_and_can_be_cleared(site, render):
 
 
 def test_link_health_is_read_from_one_topic(site, render):
-    components = bridge_config(site, "m", DEFAULT)[1]["components"]
+    components = payload(site, "bridge")["components"]
     health = json.dumps({"links": {"wall": {"connected": True, "timeouts": 3}}})
     assert render(components["wall--connected"]["value_template"], health) == "True"
     assert render(components["wall--timeouts"]["value_template"], health) == "3"
@@ -144,7 +149,7 @@ def test_link_health_is_read_from_one_topic(site, render):
 
 
 def test_only_a_failure_is_an_event(site, render):
-    event = bridge_config(site, "m", DEFAULT)[1]["components"]["command_failed"]
+    event = payload(site, "bridge")["components"]["command_failed"]
 
     def fired(result):
         return json.loads(render(event["value_template"], json.dumps(result.as_json())) or "null")

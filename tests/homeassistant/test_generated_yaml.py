@@ -5,9 +5,8 @@ import jinja2
 import pytest
 
 from bridge.homeassistant.dashboard import dashboard
-from bridge.homeassistant.discovery import bridge_config, device_config
+from bridge.homeassistant.discovery import SiteDevices
 from bridge.homeassistant.media_players import media_players
-from bridge.homeassistant.naming import devices
 from bridge.settings import HomeAssistantSettings
 
 
@@ -24,9 +23,8 @@ def sections(site):
 
 @pytest.mark.parametrize("generate", [dashboard, media_players])
 def test_only_entities_that_start_enabled_are_used(site, generate):
-    ha = HomeAssistantSettings()
-    configs = [bridge_config(site, "m", ha), *(device_config(target, "m", ha, {}) for target in devices(site))]
-    components = [each for _, config in configs for each in config["components"].values()]
+    devices = SiteDevices(site, {}, "m", HomeAssistantSettings())
+    components = [each for name in devices.names for each in devices.describe(name, {}).payload["components"].values()]
     enabled = {each["default_entity_id"] for each in components if each.get("enabled_by_default", True)}
     assert {"switch.wall_2_power", "select.cam_input"} <= set(entities_in(generate(site, "m"))) <= enabled
 

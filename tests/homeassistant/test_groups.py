@@ -25,7 +25,7 @@ def studio(simulators, rig, configure, serve, observer):
     links["wall"]["displays"] = 2
     service = serve(configure(links, groups={"studio": list(PROFILES)}))
     for name in MEMBERS:
-        wait_for(lambda name=name: observer.latest[f"{name}/volume"] != "None", name)
+        wait_for(lambda name=name: observer.latest.get(f"{name}/volume", "None") != "None", name)
     return service, ports
 
 

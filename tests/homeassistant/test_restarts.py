@@ -24,7 +24,7 @@ def lasting(retained):
 
 @pytest.fixture
 def no_settling(monkeypatch):
-    monkeypatch.setattr("bridge.mqtt.discovery._FACTS_SETTLE_S", 0)
+    monkeypatch.setattr("bridge.mqtt.announcer._FACTS_SETTLE_S", 0)
 
 
 def described(scene):
@@ -73,7 +73,7 @@ def test_discovery_costs_a_restarted_bridge_no_request(scene, rig):
         service = scene.start(links, homeassistant={"enabled": enabled})
         for topic, text in {"power": "ON", "volume": "15", "mute": "OFF"}.items():
             scene.live.wait(f"m/tv/{topic}", text)
-        wait_for(lambda: scene.live.latest["m/tv/input"] != "None")
+        wait_for(lambda: scene.live.latest.get("m/tv/input"))
         scene.stop(service)
         counts.append(sorted(simulator.requests))
     assert counts[0] == counts[1]

@@ -126,7 +126,9 @@ def test_each_message_gets_one_result_after_its_states(chain, observer):
 def test_a_message_that_matches_two_filters_is_one_command(configure, serve, observer, tmp_path):
     service = serve(configure({"tv": {"profile": "sharp-pn", "port": str(tmp_path / "absent")}}))
     # Handed to paho directly, since some brokers would send a copy for each filter.
-    service.gateway.connection._client._handle_on_message(MQTTMessage(topic=f"{observer.base}/tv/get/get".encode()))
+    service.gateway.connection.session.client._handle_on_message(
+        MQTTMessage(topic=f"{observer.base}/tv/get/get".encode())
+    )
     observer.ask("nobody/get")
     assert len(observer.history("tv/result")) == 1
 
@@ -137,7 +139,7 @@ def test_what_is_retained(chain, broker, observer):
     with Observer(broker.port, observer.base) as newcomer:
         newcomer.ask("nobody/get")
     stored = {topic: text for topic, text, is_stored in newcomer.messages if is_stored}
-    assert {"wall_2/volume": "3", "wall_2/contrast": "None", "wall/volume": "None"}.items() < stored.items()
+    assert {"wall_2/volume": "3", "wall/volume": "None"}.items() < stored.items()
     assert stored["wall_2/availability"] == stored["wall/availability"] == stored["bridge/state"] == "online"
     assert "wall_2/result" not in stored and "wall_2/auto_adjust" not in stored
     assert [display["name"] for display in json.loads(stored["bridge/displays"])] == ["wall_1", "wall_2"]

@@ -44,9 +44,9 @@ def wait_for(condition, what="the condition", timeout_s=PATIENCE_S):
     return found
 
 
-def is_listening(port):
+def is_listening(port, host="127.0.0.1"):
     with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
+        return probe.connect_ex((host, port)) == 0
 
 
 class Mosquitto:
@@ -80,7 +80,8 @@ class Mosquitto:
 class Observer:
     """Sees everything under a base topic. Topics are given without it."""
 
-    def __init__(self, port, base=None, login=None):
+    def __init__(self, port, base=None, login=None, qos=1):
+        self._qos = qos
         self.base = base or f"test{uuid.uuid4().hex[:8]}"
         self.messages = []  # (topic, text, whether it was a stored one)
         self.latest = {}
@@ -105,7 +106,7 @@ class Observer:
 
     def publish(self, topic, payload="", retain=False):
         payload = payload if isinstance(payload, str | bytes) else json.dumps(payload)
-        self._client.publish(f"{self.base}/{topic}", payload, qos=1, retain=retain).wait_for_publish(PATIENCE_S)
+        self._client.publish(f"{self.base}/{topic}", payload, self._qos, retain=retain).wait_for_publish(PATIENCE_S)
 
     def history(self, topic):
         return [text for seen, text, _ in list(self.messages) if seen == topic]
