@@ -40,7 +40,13 @@ class Preparation:
             if task not in self.values:
                 self.values[task] = yield from self._absolute(task)
         raw: Raw | None = None
-        if parameter.is_part and not parameter.template:
+        if (
+            parameter.digits
+            and parameter.whole_with
+            and {each.parameter.name for each in tasks} >= set(parameter.whole_with)
+        ):
+            raw = "0" * max(each.parameter.digits[1] for each in tasks if each.parameter.digits)
+        elif parameter.is_part and not parameter.template:
             raw = yield from self._read(parameter)
         input_code = self._state.input_code(self._display)
         for task, value in self.values.items():

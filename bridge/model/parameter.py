@@ -127,6 +127,8 @@ class Parameter(Frozen):
 
     bit: Annotated[int, Field(ge=0, le=31)] | None = None
     digits: tuple[int, int] | None = None
+    whole_with: tuple[str, ...] = ()
+    """The other `digits` parts which, set in the same message, make up the whole value, so that no read is needed."""
     index: Annotated[int, Field(ge=0)] | None = None
     field: Span | None = None
     bits: Span | None = None
