@@ -21,6 +21,7 @@ soak: $(TEST)/installed
 
 fuzz: $(TEST)/installed
 	$(TEST)/bin/python -m tests.faults.fuzz $(ARGS)
+	$(TEST)/bin/python -m tests.jobs.fuzz_files
 
 # The library that the benchmark compares with declares Python 3.14, and runs on 3.11.
 bench: EXTRAS = test

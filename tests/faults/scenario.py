@@ -27,6 +27,8 @@ class Scenario:
     replies_before_value: int = 0
     """How many replies come ahead of the one that carries a value."""
     acknowledges_keys: bool = True
+    no_signal: tuple[str, int, int] | None = None
+    """Where the simulator keeps that a monitor which is on has no signal, with the values for lost and for present."""
 
     @property
     def levels(self):

@@ -106,12 +106,23 @@ class SoakLink(VirtualLink):
                 if by_request and value not in wishes:
                     self._find("wrong writes", f"{by_request} set {display}/{parameter} to {value}")
 
+    def _true_status(self, display):
+        if self._truth(display, "power") == "OFF":
+            return "standby"
+        code, lost, _ = self.scenario.no_signal or (None, object(), None)
+        return "no signal" if self._by_name[display].values.get(code) == lost else "on"
+
     def _untrue(self):
-        """A monitor in standby cannot be asked for more than its power."""
-        return [
+        """A monitor in standby or without a signal cannot be asked for more than its power."""
+        statuses = [
+            f"{display}/status shows {self.state(display, 'status')}, and is {self._true_status(display)}"
+            for display in self._by_name
+            if self.state(display, "status") != self._true_status(display)
+        ]
+        return statuses + [
             f"{display}/{parameter} shows {self.state(display, parameter)}, and is {self._truth(display, parameter)}"
             for display, parameter in self._held
-            if parameter == "power" or self._truth(display, "power") == "ON"
+            if parameter == "power" or self._true_status(display) == "on"
             if not self.online(display) or self.state(display, parameter) != self._truth(display, parameter)
         ]
 
@@ -142,9 +153,20 @@ class SoakLink(VirtualLink):
             self.random.choice(self.monitors).values[code] = self.random.choice(_LEVELS)
             self._observe()
 
+    def _change_state(self):
+        """Someone works the power button, or the signal goes or comes."""
+        monitor, power = self.random.choice(self.monitors), self.scenario.codes["power"]
+        if self.scenario.no_signal and monitor.values[power] and self.random.random() < 0.6:
+            code, lost, present = self.scenario.no_signal
+            monitor.values[code] = present if monitor.values[code] == lost else lost
+        else:
+            monitor.switch(power, int(not monitor.values[power]), self.clock.time + self.simulator.warm_up_s)
+        self.counts["faults"] += 1
+        self._observe()
+
     def _disturb(self):
-        if self.random.random() < 0.15:
-            self._begin_outage()
+        if (dice := self.random.random()) < 0.22:
+            self._begin_outage() if dice < 0.15 else self.clock.after(self.random.random(), self._change_state)
             return
         fault, timeout_s = self.random.choice(list(Fault)), self.link.tuning.timeout_s
         delays = {

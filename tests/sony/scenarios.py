@@ -12,7 +12,20 @@ SCENARIOS = {
         "sony-pfm", 1, {"power": "00 00", "volume": "10 30", "contrast": "10 00"}, "auto_adjust", "20 06"
     ),
     "sony-bravia": Scenario(
-        "sony-bravia", 1, {"power": "00 00", "volume": "00 05", "mute": "00 06"}, "key_up", "00 67 01 74"
+        "sony-bravia",
+        1,
+        {"power": "00 00", "volume": "00 05", "mute": "00 06"},
+        "key_up",
+        "00 67 01 74",
+        options={"sim": {"dozes_after_s": 10}},
+    ),
+    "sony-fwd": Scenario(
+        "sony-fwd",
+        1,
+        {"power": "00 00", "volume": "10 30", "contrast": "10 00"},
+        "auto_adjust",
+        "20 06",
+        soak_only=True,
     ),
 }
 FUZZING = {

@@ -173,6 +173,17 @@ class VirtualLink(Listener):
     def get(self, target="tv", *names):
         return self._command(target, "get", dict.fromkeys(names, ""))
 
+    def command(self, verb, values):
+        return Command("tv", verb, values)
+
+    def replace_hub(self, site, **options):
+        """Stands in for the class `Hub`, in code that makes a hub of its own and waits for it."""
+        hub = Hub(site, clock=self.clock, transport=lambda _: self.transport, wake=self._wake, **options)
+        self.hub, self.scheduler = hub, hub.workers["tv"].scheduler
+        hub.start, hub.stop = lambda: None, lambda: self.scheduler.close(2)
+        hub.run, hub.call = self._result_of, lambda _, step: self.call(step)
+        return hub
+
     def call(self, step):
         future = self.scheduler.call(step)
         self.until(future.done)
@@ -191,10 +202,13 @@ class VirtualLink(Listener):
             card.hear(b"\xff" * 6 + bytes.fromhex(mac) * 16, self.clock.time)
 
     def _command(self, target, verb, values):
+        return self._result_of(Command(target, verb, values)).as_json()
+
+    def _result_of(self, command):
         results = []
-        self.hub.submit(Command(target, verb, values), lambda result: (results.append(result), self.on_result(result)))
+        self.hub.submit(command, lambda result: (results.append(result), self.on_result(result)))
         self.until(lambda: results, 600)
-        return results[0].as_json()
+        return results[0]
 
     def _run(self, condition, seconds):
         until, idle_steps = self.clock.time + seconds, 0
