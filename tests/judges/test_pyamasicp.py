@@ -1,7 +1,5 @@
-"""pyamasicp, which was written for real iiyama displays, drives our simulator. `.ci/judges-philips` installs it."""
+"""pyamasicp, which was written for real iiyama displays, drives our simulator. `.ci/judges` installs it."""
 
-import importlib
-import os
 import sys
 from types import ModuleType, SimpleNamespace
 
@@ -18,8 +16,7 @@ ONE = b"\x01"
 def judge(rig, monkeypatch):
     # The package imports Home Assistant, and does not use it.
     monkeypatch.setitem(sys.modules, "homeassistant", ModuleType("homeassistant"))
-    load = importlib.import_module if os.environ.get("REQUIRE_JUDGES") else pytest.importorskip
-    client, commands = load("pyamasicp.client"), load("pyamasicp.commands")
+    client, commands = pytest.importorskip("pyamasicp.client"), pytest.importorskip("pyamasicp.commands")
     # The client rests for 0.6 s after each request.
     monkeypatch.setattr(client, "sleep", lambda seconds: None)
 

@@ -1,4 +1,4 @@
-"""python-samsung-mdc, which others wrote, drives our Samsung simulator. `.ci/judges-samsung` installs it."""
+"""python-samsung-mdc, which others wrote, drives our Samsung simulator. `.ci/judges` installs it."""
 
 import asyncio
 import subprocess
