@@ -1,9 +1,15 @@
 #!/bin/sh
-# Removes what install.sh put in place. The config, and the user who may read it, stay unless --purge is given.
+# Removes what install.sh put in place. The config, the stored broker password and the service's user stay,
+# unless --purge is given.
 set -eu
 
 usage="usage: $0 [--purge] [--root FOLDER]"
 fail() { echo "$*" >&2; exit 1; }
+
+other_unit_with_credential() {
+    grep -rlsE '^[[:space:]]*(Load|Import)Credential(Encrypted)?=(.*[:/])?mqtt_password[[:space:]]*$' \
+        "$root/etc/systemd/system" "$root/usr/lib/systemd/system" "$root/lib/systemd/system" | head -n 1 | grep .
+}
 
 root= purge=
 while [ $# -gt 0 ]; do
@@ -22,7 +28,19 @@ if [ -z "$root" ]; then
 fi
 rm -f "$unit" "$root/usr/local/bin/monitor2mqtt" "$root/etc/sysusers.d/monitor2mqtt.conf"
 rm -rf "$root/opt/monitor2mqtt"
-[ -z "$purge" ] || rm -rf "$root/etc/monitor2mqtt" "$unit.d"
+if [ -n "$purge" ]; then
+    rm -rf "$root/etc/monitor2mqtt" "$unit.d"
+    for credential in "$root/etc/credstore/mqtt_password" "$root/etc/credstore.encrypted/mqtt_password"; do
+        [ -e "$credential" ] || [ -L "$credential" ] || continue
+        # The name is a common one, and every unit on the machine shares the store.
+        if other=$(other_unit_with_credential); then
+            echo "Kept $credential, because $other also loads it."
+        else
+            rm -f "$credential"
+            echo "Removed the stored broker password, $credential."
+        fi
+    done
+fi
 if [ -z "$root" ]; then
     systemctl daemon-reload
     if [ -n "$purge" ] && getent passwd monitor2mqtt >/dev/null; then userdel monitor2mqtt; fi

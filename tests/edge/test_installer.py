@@ -4,9 +4,13 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
+from importlib import metadata
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 SYSTEMD = Path(__file__).parents[2] / "systemd"
 needs_systemd = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd-analyze")
@@ -60,6 +64,46 @@ def test_upgrade_verify_and_remove(root, tmp_path):
     assert files(root) == {*system, "etc/monitor2mqtt/config.toml"}
     assert run(SYSTEMD / "uninstall.sh", "--purge", "--root", root).returncode == 0
     assert files(root) == set(system)
+
+
+@pytest.mark.parametrize(
+    ("flags", "other_unit", "kept"),
+    [
+        (["--purge"], "LoadCredential=mqtt_password_2", False),
+        (["--purge"], "LoadCredential=mqtt_password", True),
+        (["--purge"], "LoadCredential=login:/etc/credstore/mqtt_password", True),
+        ([], "", True),
+    ],
+)
+def test_a_purge_removes_the_stored_password_unless_another_service_loads_it(root, flags, other_unit, kept):
+    units, store = root / "etc/systemd/system", root / "etc/credstore"
+    (units / "monitor2mqtt.service.d").mkdir(parents=True)
+    shutil.copy(SYSTEMD / "monitor2mqtt.service", units)
+    (units / "monitor2mqtt.service.d/override.conf").write_text("[Service]\nLoadCredential=mqtt_password\n")
+    (units / "other.service").write_text(f"[Service]\n{other_unit}\n")
+    store.mkdir()
+    for name in ("mqtt_password", "mqtt_password_2"):
+        (store / name).write_text("secret")
+
+    removed = run(SYSTEMD / "uninstall.sh", *flags, "--root", root)
+
+    assert (removed.returncode, removed.stderr) == (0, "")
+    assert files(store) == {"mqtt_password_2", *["mqtt_password"] * kept}
+    assert ("other.service" in removed.stdout) == bool(flags and kept)
+
+
+def test_everything_that_the_bridge_needs_is_pinned():
+    lines = (SYSTEMD.parent / "constraints.txt").read_text().splitlines()
+    pinned = {canonicalize_name(line.partition("==")[0]) for line in lines if "==" in line}
+    waiting = tomllib.loads((SYSTEMD.parent / "pyproject.toml").read_text())["project"]["dependencies"]
+    needed = set()
+    while waiting:
+        wanted = Requirement(waiting.pop())
+        if not wanted.marker or wanted.marker.evaluate({"extra": ""}):
+            needed.add(canonicalize_name(wanted.name))
+            waiting += metadata.requires(wanted.name) or []
+    assert "pydantic-core" in needed
+    assert needed - pinned == set()
 
 
 def test_a_failed_upgrade_changes_nothing(root, tmp_path):
