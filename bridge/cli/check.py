@@ -7,6 +7,7 @@ from bridge.cli.common import ConfigOption, JsonOption, load
 from bridge.diagnosis.rights import unreadable_for_service
 from bridge.model.errors import FileMistakes, UserError
 from bridge.model.site import Link
+from bridge.settings.environment import is_add_on
 from bridge.transports import endpoint_of
 
 
@@ -26,10 +27,12 @@ def check(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     mqtt, site = loaded.mqtt, loaded.site
     if as_json:
         links = {link.name: [display.name for display in link.displays] for link in site.links.values()}
-        print(json.dumps({"status": "ok", "path": str(loaded.path), "links": links, "groups": site.groups}, indent=2))
+        path = loaded.path and str(loaded.path)
+        print(json.dumps({"status": "ok", "path": path, "links": links, "groups": site.groups}, indent=2))
         return
-    print(f"{loaded.path} has no mistakes.")
-    broker = f"{mqtt.host}:{mqtt.port}" if mqtt.host else "found by mDNS"
+    print(f"{loaded.source} has no mistakes.")
+    found = "given by Home Assistant" if is_add_on() else "found by mDNS"
+    broker = f"{mqtt.host}:{mqtt.port}" if mqtt.host else found
     print(f"broker: {broker}{' with TLS' * mqtt.tls}, base topic {mqtt.base_topic}")
     for link in site.links.values():
         print(f"link {link.name}: {_describe(link)}")

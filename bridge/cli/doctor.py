@@ -62,7 +62,7 @@ def _examine(path: Path | None, target: str | None, report: bool, patience_s: fl
     links = config.site.links
     if target is not None:
         links = {link.name: link for link, _ in config.site.target(target).members}
-    yield Finding("config", "ok", f"{config.path} has no mistakes")
+    yield Finding("config", "ok", f"{config.source} has no mistakes")
     yield from (Finding("config", "warning", text, (fix,)) for text, fix in unreadable_for_service(config))
     broker, bridge_online = check_broker(config)
     yield from broker

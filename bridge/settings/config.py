@@ -12,7 +12,7 @@ from bridge.model.errors import FileMistakes, UserError
 from bridge.model.files import parse_toml, read_text
 from bridge.model.site import Site
 from bridge.protocols import secrets_of
-from bridge.settings.environment import overlay_environment
+from bridge.settings.environment import environment_has_links, is_add_on, overlay_environment
 from bridge.settings.fields import Login
 from bridge.settings.mistakes import Mistakes, validate
 from bridge.settings.mqtt import MqttSettings
@@ -24,6 +24,7 @@ from bridge.settings.web import WebSettings, is_loopback
 T = TypeVar("T")
 
 SYSTEM_CONFIG = Path("/etc/monitor2mqtt/config.toml")
+ADD_ON_CONFIG = Path("/config/config.toml")
 
 # The likely fix for a line that is not TOML: the first whose patterns fit the parser's message and the line.
 _SYNTAX_HINTS = (
@@ -41,6 +42,10 @@ _SYNTAX_HINTS = (
 )
 
 
+class NoConfig(UserError):
+    """No config is named, and none is in the usual places."""
+
+
 @dataclass(frozen=True)
 class Config:
     path: Path | None
@@ -54,10 +59,16 @@ class Config:
     web: WebSettings | None = None
     """None if the console is off."""
 
+    @property
+    def source(self) -> str:
+        """Where it came from, for use in a message."""
+        return str(self.path or "the config in the environment")
+
 
 def usual_places() -> list[Path]:
     home = os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")  # noqa: PTH111
-    return [Path("monitor2mqtt.toml"), Path(home, "monitor2mqtt", "config.toml"), SYSTEM_CONFIG]
+    places = [Path("monitor2mqtt.toml"), Path(home, "monitor2mqtt", "config.toml"), SYSTEM_CONFIG]
+    return [*places, ADD_ON_CONFIG] if is_add_on() else places
 
 
 def find_config() -> Path:
@@ -74,16 +85,28 @@ def find_config() -> Path:
         else:
             return path
     places = ", ".join(map(str, usual_places()))
-    raise UserError(f"there is no config at {places}; write one with `monitor2mqtt init`, or name one with --config")
+    raise NoConfig(
+        f"there is no config at {places}; write one with `monitor2mqtt init`, name one with --config, "
+        f"or set {ENV_PREFIX}LINKS__NAME__PROFILE and {ENV_PREFIX}LINKS__NAME__PORT"
+    )
 
 
 def load_config(path: Path | None) -> Config:
-    """The config in this file or else in the usual places, with what the environment adds."""
-    path = path or find_config()
-    data, mistakes = _parse(path), Mistakes()
-    if not data.get("links"):
+    """The config in this file or else in the usual places, with what the environment adds.
+
+    With no file anywhere, the environment alone will do if it describes a link.
+    """
+    try:
+        path = path or find_config()
+    except NoConfig:
+        if not environment_has_links():
+            raise
+    data, mistakes = _parse(path) if path else {}, Mistakes()
+    if not (data.get("links") or environment_has_links()):
         mistakes.add(("links",), "there is none; add a table such as [links.lobby] with a profile and a port")
     overlay_environment(data, mistakes)
+    if path is None:
+        return _build(data, None, Path.cwd(), systemd_credential(for_service=False), mistakes)
     credential = systemd_credential(for_service=path.absolute() == SYSTEM_CONFIG)
     return _build(data, path, path.absolute().parent, credential, mistakes)
 

@@ -1,5 +1,6 @@
 """Settings from variables such as MONITOR2MQTT_MQTT__PASSWORD, laid over those of the file."""
 
+import os
 from typing import Any
 
 from pydantic_settings import EnvSettingsSource, SettingsError
@@ -10,6 +11,15 @@ from bridge.settings.names import slug
 from bridge.settings.schema import ENV_PREFIX, Settings
 
 _RIVALS = {"password": "password_file", "password_file": "password"}
+
+
+def is_add_on() -> bool:
+    """Home Assistant's Supervisor sets this variable in each add-on that it starts."""
+    return bool(os.environ.get("SUPERVISOR_TOKEN"))
+
+
+def environment_has_links() -> bool:
+    return any(name.upper().startswith(f"{ENV_PREFIX}LINKS__") and value for name, value in os.environ.items())
 
 
 def overlay_environment(data: dict[str, Any], mistakes: Mistakes) -> None:
@@ -28,9 +38,13 @@ def _overlay(table: dict[str, Any], overrides: dict[str, Any], above: Key, mista
         name = spellings.get(slug(folded), folded)
         key = (*above, name)
         variable = ENV_PREFIX + "__".join(slug(part) for part in key).upper()
-        if above == ("links",) and name not in table:
+        if above == ("links",) and name not in table and not _is_whole_link(value):
             mistakes.variables[key] = variable
-            mistakes.add(key, f"the file has no link {quote(name)}; {suggest(name, table)}")
+            link = variable if isinstance(value, dict) else f"{ENV_PREFIX}LINKS__NAME"
+            advice = f"a new link needs both {link}__PROFILE and {link}__PORT"
+            if spellings:
+                advice = f"the file has no link {quote(name)}, and {advice}; {suggest(name, spellings.values())}"
+            mistakes.add(key, advice)
         elif not isinstance(value, dict):
             if name in _RIVALS and _RIVALS[name] not in overrides:
                 table.pop(_RIVALS[name], None)
@@ -38,3 +52,8 @@ def _overlay(table: dict[str, Any], overrides: dict[str, Any], above: Key, mista
             mistakes.variables[key] = variable
         elif isinstance(table.setdefault(name, {}), dict):
             _overlay(table[name], value, key, mistakes)
+
+
+def _is_whole_link(keys: object) -> bool:
+    """Anything less is more likely a misspelt name than a new link."""
+    return isinstance(keys, dict) and {"profile", "port"} <= keys.keys()
