@@ -77,10 +77,8 @@ class Preparation:
     def _own(self, parameter: Parameter, value: Value | Relative) -> Generator[Request, Any, Parameter]:
         """The parameter with the range or options that hold now. They are read only if that can make a difference."""
         display = self._display
-        unasked = parameter.reported and parameter.name not in display.limits_asked
-        if unasked and (error := (yield Call(partial(self._reader.learn_limits, parameter, display)))):
-            self._state.failed(display, error)
-            raise error
+        if parameter.reported and parameter.name not in display.limits_asked:
+            yield from self._learn_limits(parameter)
         if parameter.max_from and (source := self._readable(parameter.max_from.parameter)):
             known = display.values.get(source.name) is not None
             if not (known and _is_within(value, display.own(parameter))):
@@ -92,6 +90,17 @@ class Preparation:
             return own
         reading = yield from self._read(source, refusal_is_fine=not parameter.codes_follow_input)
         return own if reading is None else on_input(own, self._state.input_code(display))
+
+    def _learn_limits(self, parameter: Parameter) -> Generator[Request, Any, None]:
+        display = self._display
+        error = yield Call(partial(self._reader.learn_limits, parameter, display))
+        if error:
+            self._state.failed(display, error)
+        if error and not (error.transient and parameter.readable):
+            raise error
+        # A read asks for the limits again, with the usual retries. It also fails if the display is not ready.
+        if error or (parameter.options and parameter.readable and parameter.name not in display.limits_asked):
+            yield from self._read(parameter)
 
     def _toggled(self, task: Task) -> Generator[Request, Any, Value]:
         """All displays of the target go off if any is on, and otherwise on."""

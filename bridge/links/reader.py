@@ -9,6 +9,7 @@ from bridge.links.display import DisplayState
 from bridge.links.state import LinkState
 from bridge.model.limits import narrowed
 from bridge.model.parameter import INPUT, Parameter, Raw
+from bridge.model.status import Status
 from bridge.protocols.errors import Garbled, LinkError, NotNow, Refused
 from bridge.protocols.trust import Evidence, Question, Verdict, judge, when
 
@@ -16,6 +17,7 @@ Readings = dict[DisplayState, Raw | LinkError]
 
 _MAX_READINGS = 4
 _SUMMARY_FAILURES = 2
+_NOT_READY = (Status.STANDBY, Status.STARTING, Status.STOPPING)
 
 
 class Expectation(NamedTuple):
@@ -98,6 +100,9 @@ class Reader:
             return limits
         if not isinstance(limits, NotNow):
             display.limits_asked.add(parameter.name)
+        elif parameter.options and display.status in _NOT_READY:
+            # It will tell once it is on, and the profile's names may stand for other codes than its own.
+            return limits
         if limits and not isinstance(limits, LinkError):
             self._state.set_limits(display, parameter, narrowed(parameter, limits))
         return None
@@ -108,7 +113,7 @@ class Reader:
             if (error := self.learn_limits(each, display)) and each.options:
                 # A model that never answers the question must not lose the parameter for it.
                 failures = display.reputation.failures.get(each.register)
-                if failures is None:
+                if failures is None or isinstance(error, NotNow):
                     return error
                 display.limits_asked.add(each.name)
         return raw

@@ -221,7 +221,7 @@ class _Loader:
         self._mistakes += [
             f"{where}there is no option {quote(option)}; known are {', '.join(parameter.options) or 'none'}"
             for option in (*edits.rename, *edits.hide)
-            if fold(option) not in known
+            if fold(option) not in known and not parameter.named_by_display
         ]
         hidden = {fold(option) for option in edits.hide}
         names = {fold(old): new for old, new in edits.rename.items()}

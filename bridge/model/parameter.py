@@ -111,6 +111,8 @@ class Parameter(Frozen):
     max: Number | None = None
     range_known: bool = True
     reported: bool = False
+    named_by_display: bool = False
+    """With `reported`: a display may give its options names that the profile does not have."""
     renamed: dict[str, str] = {}
     """Set by `rename` and `hide` (to ""), so that they also hold for the names that a display reports."""
     max_from: MaxFrom | None = None
