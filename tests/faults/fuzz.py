@@ -71,6 +71,9 @@ def fuzz(name, seed, commands):
         for topic, value in link.published:
             assert topic.endswith("/result") or payload(value).isprintable(), (topic, value)
         link.forget()
+        if not link.online(link.link.displays[0].name):
+            # A driver may wait before it tries again, as after a refused password.
+            link.run(10)
     return count
 
 

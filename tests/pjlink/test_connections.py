@@ -94,7 +94,7 @@ def test_a_wrong_password_is_explained_once_and_rarely_tried(projector, caplog, 
     link.run(3600)
     assert "refused the password" in failure(link.set(power="OFF"))[1]
     assert not link.online("tv")
-    assert len(link.simulator.logins) <= 11
+    assert len(link.simulator.logins) <= 19
     assert ["refused the password" in message for message in warnings(caplog)] == [True]
     link.simulator.password = "wrong"
     link.until(lambda: link.online("tv"), 700)

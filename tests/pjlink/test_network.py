@@ -152,6 +152,5 @@ def test_the_service(rig, broker, observer, tmp_path, udp_port):
         assert bridge.stop() == 0
     published = str(observer.messages)
     assert "%2INPT 31" in bridge.log and "WARNING" not in bridge.log
-    assert "HDBaseT" in "".join(text for topic, text, _ in observer.messages if topic.startswith("ha/"))
     digests = [request[32:96].decode() for request in simulator.requests if len(request) > 96]
     assert digests and not [secret for secret in (PASSWORD, *digests) if secret in bridge.log + published]

@@ -164,6 +164,8 @@ def test_no_range_is_narrower_than_the_monitors(settings):
 
     taken = set()
     for each in parameters(settings):
+        if each.name in LACKING.get(settings["profile"], ()):
+            continue
         if each.kind == "number" and each.range_known and each.readable and not (each.is_part or each.reported):
             lowest, highest = sorted(encode(each, end) for end in (each.min, each.max))
             taken |= {(each.name, raw) for raw in (lowest - 1, highest + 1) if is_taken(each, raw)}

@@ -176,17 +176,17 @@ class NecDriver(Driver):
         reply = self._exchange(request, address, writes=writes)
         if not reply.is_null:
             return request.content(reply.message)
-        # The null message also means "nothing to say", which is how a model answers a command that it lacks, and how
-        # a monitor that is off may answer a set. A monitor that is really busy does not give its power state either.
-        is_power = request.message.startswith((codec.POWER, codec.SET_POWER))
-        if not is_power and (writes or request.type == frames.COMMAND):
-            power = codec.read_command(codec.POWER)
-            state = self._exchange(power, address, writes=False, urgent=True)
-            if not state.is_null and not writes:
+        # The null message also means "nothing to say", which is how a model answers a command that it lacks.
+        # A monitor that is really busy does not give its power state either.
+        if not writes and request.type == frames.COMMAND and request.message != codec.POWER:
+            state = self._exchange(codec.read_command(codec.POWER), address, writes=False, urgent=True)
+            # It may have finished starting between the two requests.
+            reply = reply if state.is_null else self._exchange(request, address, writes=False, urgent=True)
+            if not reply.is_null:
+                return request.content(reply.message)
+            if not state.is_null:
                 raise Refused("the monitor has no answer to this command (null message)", transient=False)
-            if not state.is_null and power.content(state.message) == f"{_OFF:04X}":
-                raise Refused("the monitor does not take this while it is off (null message)", transient=False)
-        raise NotNow("the monitor is busy (null message)")
+        raise NotNow("the monitor cannot do this at present (null message)")
 
     def _exchange(self, request: Request, address: Address, *, writes: bool, urgent: bool = False) -> Frame:
         """The reply, or a null message."""

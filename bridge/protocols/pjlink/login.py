@@ -13,7 +13,7 @@ Method = Literal["md5", "sha256"]
 # A reply is due in 2 s. An older device may take the question about SHA-256 for a wrong password, or ignore it.
 _INQUIRY_S = 2.5
 # Some devices lock their network control after a run of wrong passwords, so each further try waits twice as long.
-_FIRST_WAIT_S, _LONGEST_WAIT_S = 30, 600
+_FIRST_WAIT_S, _LONGEST_WAIT_S = 10, 300
 _NO_PASSWORD = "the device asks for a PJLink password; add it to the link as password"
 _NO_SHA256 = "the device does not offer SHA-256; remove authentication from the link's dialect"
 _WRONG_PASSWORD = (
@@ -69,6 +69,10 @@ class Login:
             self._line.close()
             raise PasswordNeeded(_NO_PASSWORD)
         return self._concealed(codec.md5_proof(self._challenge, self._password))
+
+    def skip_wait(self) -> None:
+        """A user's command is tried even if the password has just been refused."""
+        self._retry_at = -math.inf
 
     def accepted(self) -> None:
         self._asked_again, self._worked, self._wait_s = False, bool(self._challenge), _FIRST_WAIT_S

@@ -36,6 +36,8 @@ class Session:
     def ask(self, request: Request, *, repeatable: bool = True) -> Reply:
         """The reply, which may be an error code. A `repeatable` request does no harm if it arrives twice."""
         closed_after_one = False
+        if not request.is_query:
+            self._login.skip_wait()
         if self._can_reuse(repeatable):
             answered = self._answered
             try:
