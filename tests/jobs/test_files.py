@@ -66,7 +66,7 @@ def test_a_snapshot_of_version_1_opens_even_with_keys_from_a_later_release():
         (snapshot.parse_snapshot, SNAPSHOT_VERSION_1.replace(": 1,", ": 2,", 1), "2 is from a later release"),
         (snapshot.parse_snapshot, SNAPSHOT_VERSION_1.replace("power", "volume", 1), "'volume' is given twice"),
         (snapshot.parse_snapshot, SNAPSHOT_VERSION_1[:-2], "is not valid JSON"),
-        (snapshot.parse_snapshot, SNAPSHOT_VERSION_1.replace("settings", "x"), "settings is missing"),
+        (snapshot.parse_snapshot, SNAPSHOT_VERSION_1.replace("settings", "x"), "has no settings"),
         (snapshot.parse_snapshot, "[]", "is not a snapshot"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",
@@ -97,3 +97,29 @@ def test_writing_keeps_a_link_and_the_mode_and_respects_write_protection(tmp_pat
     path.chmod(0o400)
     with pytest.raises(UserError, match="it is read-only"):
         write_whole(path, b"newer")
+
+
+def edited_snapshot(settings, rest=""):
+    return f'{{"format": "monitor2mqtt-snapshot", "version": 1, {rest}\n"settings": {settings}}}'
+
+
+def test_trailing_commas_and_nulls_in_a_snapshot_are_read():
+    text = edited_snapshot('{"name": "a,}\\",]", "bass": null,\n},\n', '"about": null, "unread": null, "x": [1,],')
+    assert snapshot.parse_snapshot(text, "x").settings == {"name": 'a,}",]', "bass": None}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("null", "it holds only null"),
+        (edited_snapshot("null"), '"settings" is missing or null'),
+        (edited_snapshot('{"power": ON}'), "line 2, column 23: a value is missing, or is text without its quotes"),
+        (edited_snapshot('{"bass": 1\n"treble": 2}'), "line 3, column 1: a comma is missing"),
+        (edited_snapshot('{\n// "bass": 1\n}'), "line 3, column 1: JSON has no comments"),
+        (edited_snapshot("{\u201cbass\u201d: 1}"), "straight double quotes"),
+        ("", "probably cut short"),
+    ],
+)
+def test_a_slip_in_an_edited_snapshot_is_named(text, message):
+    with pytest.raises(UserError, match=re.escape(message)):
+        snapshot.parse_snapshot(text, "x")

@@ -1,6 +1,6 @@
-"""The curves that calibration software writes: 1D `.cube` and ArgyllCMS `.cal`."""
+"""The curves that calibration software writes: 1D `.cube`, ArgyllCMS `.cal` and OpenColorIO `.spi1d`."""
 
-import math
+import re
 from bisect import bisect_right
 from dataclasses import dataclass
 
@@ -10,6 +10,11 @@ from bridge.model.errors import quote
 # A fitted curve may overshoot a little, and is clipped. More than this means another scale, such as 0-1023.
 _OVERSHOOT = 0.1
 _CAL_FIELDS = ("RGB_I", "RGB_R", "RGB_G", "RGB_B")
+MAX_SPI1D_ROWS = 131072
+
+
+class ThreeDimensional(Mistake):
+    """A 3D LUT mixes the colours, which one curve for each cannot do."""
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,11 @@ class Curve:
 
     inputs: list[float]
     outputs: list[float]
+
+    @classmethod
+    def evenly(cls, outputs: list[float], low: float = 0, high: float = 1) -> "Curve":
+        """For outputs at evenly spaced inputs."""
+        return cls([low + (high - low) * n / (len(outputs) - 1) for n in range(len(outputs))], outputs)
 
     def at(self, position: float) -> float:
         """Straight lines between the points, and level beyond the first and the last."""
@@ -33,7 +43,9 @@ def parse_cube(text: str) -> list[Curve]:
     for number, line in numbered_lines(text, "#"):
         keyword, *words = line.split()
         if keyword == "LUT_3D_SIZE":
-            raise Mistake(f"line {number}: this is a 3D LUT, and the monitor has one curve a colour; export a 1D LUT")
+            raise ThreeDimensional(
+                f"line {number}: this is a 3D LUT, and the monitor has one curve for each colour; export a 1D LUT"
+            )
         if keyword == "LUT_1D_SIZE":
             (size,) = _numbers(number, words, 1)
         elif keyword == "DOMAIN_MIN":
@@ -51,7 +63,7 @@ def parse_cube(text: str) -> list[Curve]:
     if not all(-_OVERSHOOT <= start <= end - _OVERSHOOT <= 1 for start, end in zip(low, high, strict=True)):
         raise Mistake(f"its domain is {min(low):g} to {max(high):g}; export it for inputs from 0 to 1")
     return [
-        Curve([start + (end - start) * n / (size - 1) for n in range(len(rows))], list(outputs))
+        Curve.evenly(list(outputs), start, end)
         for start, end, outputs in zip(low, high, zip(*rows, strict=True), strict=True)
     ]
 
@@ -61,7 +73,7 @@ def parse_cal(text: str) -> list[Curve]:
     lines = list(numbered_lines(text, "#"))
     fields = [field for _, line in _section(lines, "DATA_FORMAT") for field in line.split()]
     if missing := [field for field in _CAL_FIELDS if field not in fields]:
-        raise Mistake(f"has no field {missing[0]}, so it is not the .cal file of an RGB display")
+        raise Mistake(f"has no field {missing[0]}, so it is not a display calibration; use the .cal of dispcal")
     rows: list[list[float]] = []
     for number, line in _section(lines, "DATA"):
         numbers = _numbers(number, line.split(), len(fields))
@@ -78,6 +90,43 @@ def parse_cal(text: str) -> list[Curve]:
     return [Curve(inputs, outputs) for outputs in colours]
 
 
+def parse_spi1d(text: str) -> list[Curve]:
+    """A header of keywords, and then one row for each input between braces."""
+    lines = numbered_lines(text, "#")
+    header = {"version": [1.0], "from": [0.0, 1.0], "length": [0.0], "components": [0.0]}
+    for number, line in lines:
+        content, brace, _ = line.partition("{")
+        # OpenColorIO skips the lines that it does not know.
+        if (found := re.match(r"([a-z]+)\s*([-+.\d].*)", content.lower())) and found[1] in header:
+            header[found[1]] = _numbers(number, found[2].split(), len(header[found[1]]))
+        if brace:
+            break
+    (version,), (low, high), (length,), (components,) = header.values()
+    if version != 1:
+        raise Mistake(f"is a .spi1d of version {version:g}; export it as version 1")
+    if components not in (1, 3):
+        raise Mistake(f"has {components:g} components; export it with 1 (grey) or 3 (red, green and blue)")
+    if not 2 <= length <= MAX_SPI1D_ROWS:
+        raise Mistake(f"its Length is {length:g}, and must be from 2 to {MAX_SPI1D_ROWS}; export it with such a size")
+    if not -1 <= low <= high - _OVERSHOOT <= 2 or low >= 1 or high <= 0:
+        raise Mistake(f"its inputs run from {low:g} to {high:g}; export it for inputs from 0 to 1")
+    rows: list[list[float]] = []
+    for number, line in lines:
+        if content := line.removesuffix("}").strip():
+            row = _numbers(number, content.split(), int(components))
+            # Rows for inputs below black and above white are not used, so their values may be anything.
+            used = 0 <= low + (high - low) * len(rows) / (length - 1) <= 1
+            rows.append(_fractions(number, row) if used else row)
+        if line.endswith("}") or len(rows) > length:
+            break
+    else:
+        raise Mistake("has no rows between { and }, or no closing }; was it cut short?")
+    if len(rows) != length:
+        counted = "more" if len(rows) > length else len(rows)
+        raise Mistake(f"has {counted} rows and Length says {length:g}; they must agree, so export it again")
+    return [Curve.evenly(list(outputs), low, high) for outputs in zip(*rows, strict=True)] * (3 // int(components))
+
+
 def _section(lines: list[tuple[int, str]], name: str) -> list[tuple[int, str]]:
     contents = [line for _, line in lines]
     for marker in (f"BEGIN_{name}", f"END_{name}"):
@@ -88,11 +137,11 @@ def _section(lines: list[tuple[int, str]], name: str) -> list[tuple[int, str]]:
 
 def _numbers(line: int, words: list[str], count: int) -> list[float]:
     try:
-        # Neither format separates with commas, so a comma is the decimal mark of the writer's locale.
+        # None of these formats separates with commas, so a comma is the decimal mark of the writer's locale.
         numbers = [float(word.replace(",", ".")) for word in words]
     except ValueError:
         numbers = []
-    if len(numbers) != count or not all(map(math.isfinite, numbers)):
+    if len(numbers) != count or not all(abs(number) < 1e30 for number in numbers):
         expected = "a number" if count == 1 else f"{count} numbers"
         raise Mistake(f"line {line}: expected {expected}, not {quote(' '.join(words))}")
     return numbers
@@ -101,5 +150,5 @@ def _numbers(line: int, words: list[str], count: int) -> list[float]:
 def _fractions(line: int, numbers: list[float]) -> list[float]:
     for number in numbers:
         if not -_OVERSHOOT <= number <= 1 + _OVERSHOOT:
-            raise Mistake(f"line {line}: {number:g} is not from 0 to 1")
+            raise Mistake(f"line {line}: {number:g} is not from 0 to 1; export the curve with outputs in that range")
     return numbers

@@ -16,6 +16,10 @@ class Mistake(Exception):
     """What is wrong with a text. `mistakes_in` adds where the text came from."""
 
 
+class NotText(FileMistakes):
+    """The file is in some binary format."""
+
+
 @contextmanager
 def mistakes_in(origin: object) -> Iterator[None]:
     try:
@@ -25,19 +29,21 @@ def mistakes_in(origin: object) -> Iterator[None]:
 
 
 def read_any_code_page(path: Path, max_bytes: int) -> str:
-    """In these formats all that counts is ASCII, so a title or a comment need not be legible."""
+    """These formats keep their data in ASCII, so a title or a comment in an unknown code page does no harm."""
     data = b""
-    # Not a pipe, which can be read only once.
+    # A pipe can be read only once, so it is left to `read_text`.
     with suppress(OSError):
         if path.is_file() and path.stat().st_size <= max_bytes:
             data = path.read_bytes()
     if data.startswith(_PACKED):
-        raise FileMistakes(path, ["is a workbook or an archive; save a table as CSV, or unpack the file"])
+        raise NotText(path, ["is a workbook or an archive; save a table as CSV, or unpack the file"])
     try:
         return read_text(path, max_bytes)
     except FileMistakes:
-        if not data or b"\0" in data:
+        if not data:
             raise
+        if b"\0" in data:
+            raise NotText(path, ["is not a text file; check that it is the right file"]) from None
         return data.decode("utf-8-sig", "replace").rstrip("\x1a")
 
 
