@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from bridge.cli.common import ConfigOption, DisplayArgument, JsonOption, load, run_job
-from bridge.jobs.formats import h86, ibf, ibm
 from bridge.jobs.formats.output import check_writable, write_whole
 from bridge.jobs.work import need_consent
 from bridge.model.errors import UserError
+from bridge.protocols.mmib.jobs import h86, ibf, ibm
 from bridge.protocols.mmib.jobs.board import find_board
 from bridge.protocols.mmib.jobs.files import ERASING
 from bridge.protocols.mmib.jobs.firmware import check_link

@@ -17,6 +17,9 @@ FileArgument = Annotated[Path, typer.Argument(help="The snapshot.")]
 PositionOption = Annotated[
     bool, typer.Option("--with-position", help="Include the place in the wall, even if it is another display's.")
 ]
+CalibrationOption = Annotated[
+    bool, typer.Option("--with-calibration", help="Include black and white points, even if they are another display's.")
+]
 
 
 @app.command()
@@ -41,11 +44,12 @@ def restore(
     display: DisplayArgument,
     file: FileArgument,
     with_position: PositionOption = False,
+    with_calibration: CalibrationOption = False,
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Set what differs from the file. Exits with 1 if a value does not take."""
-    request = _request(display, file, with_position)
+    request = _request(display, file, with_position, with_calibration)
     data = run_job(load(config), "snapshot_restore", request, as_json=as_json, title="Restoring")
     if not as_json:
         for change in data["changed"]:
@@ -60,11 +64,12 @@ def diff(
     display: DisplayArgument,
     file: FileArgument,
     with_position: PositionOption = False,
+    with_calibration: CalibrationOption = False,
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Show where the monitor differs from the file. Exits with 1 if it does."""
-    request = _request(display, file, with_position)
+    request = _request(display, file, with_position, with_calibration)
     data = run_job(load(config), "snapshot_diff", request, as_json=as_json, title="Comparing")
     if not as_json:
         for each in data["differences"]:
@@ -84,16 +89,17 @@ def exit_on_failures(data: Json, *, as_json: bool) -> None:
         raise typer.Exit(1)
 
 
-def _request(display: str, file: Path, with_position: bool) -> Json:
-    snapshot = read_snapshot(file).model_dump(exclude={"about", "unread"})
-    return {"display": display, "snapshot": snapshot, "with_position": with_position}
+def _request(display: str, file: Path, with_position: bool, with_calibration: bool) -> Json:
+    snapshot = read_snapshot(file).model_dump(exclude={"unread"})
+    request = {"display": display, "snapshot": snapshot, "with_position": with_position}
+    return request | ({"with_calibration": True} if with_calibration else {})
 
 
 def _print_skipped(data: Json) -> None:
     for name, reason in data["skipped"].items():
-        print(f"{name}: skipped, as {reason}")
+        print(f"{_shown(name)}: skipped, as {reason}")
 
 
 def _shown(value: object) -> str:
-    """What comes from a file must not steer the terminal."""
+    """Text from a file may hold control characters, which the terminal would obey."""
     return str(value) if str(value).isprintable() else quote(value)

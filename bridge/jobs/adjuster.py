@@ -7,12 +7,13 @@ from bridge.jobs.base import Json
 from bridge.jobs.work import UNCHANGED, Work, error_of
 from bridge.model.commands import Command, Outcome
 from bridge.model.errors import InvalidValue
-from bridge.model.parameter import Parameter, Value
+from bridge.model.parameter import INPUT, POWER, Parameter, Value
 from bridge.model.values import parse, payload
-from bridge.protocols.mmib.jobs.board import save_pending
 
-Wanted = dict[tuple[str, str], object]
-"""Values by display and parameter, in the order in which to set them."""
+Key = tuple[str, str]
+"""A display and a parameter."""
+Wanted = dict[Key, object]
+"""The values to have, in the order in which to set them."""
 
 _LOST = ("timeout", "unreachable", "expired", "busy")
 
@@ -22,10 +23,10 @@ class Adjuster:
 
     def __init__(self, work: Work) -> None:
         self._work, self._parameters = work, work.link.profile.parameters
-        self._changed: dict[tuple[str, str], Json] = {}
-        self._errors: dict[tuple[str, str], Outcome] = {}
-        self._unsure: tuple[str, str] | None = None
-        self._saved = work.link.profile.protocol != "mmib"
+        self._changed: dict[Key, Json] = {}
+        self._errors: dict[Key, Outcome] = {}
+        self._unsure: list[Key] = []
+        self._adjusted: set[str] = set()
 
     def read(self, display: str, names: Iterable[str]) -> dict[str, Outcome]:
         groups = self._by_register((display, name) for name in names)
@@ -39,36 +40,19 @@ class Adjuster:
     def apply(self, wanted: Wanted) -> list[Json]:
         """Set what differs, and give what did not take.
 
-        One setting may undo another, or be refused until another is made. So after changes a second round tries
-        again, and the last word is a round in which nothing was set.
+        The first round reads everything once. One setting may undo another, or be refused until another is made,
+        so a second round tries again whatever the writes have put in doubt, and a third only reads.
         """
+        self._adjusted.update(display for display, _ in wanted)
+        failed: dict[Key, Json] = {}
+        due = set(wanted)
         for may_set in (True, True, False):
-            failed, any_set = self._round(wanted, may_set=may_set)
-            if not any_set:
-                break
-        return failed
-
-    def set(self, display: str, name: str, value: object, before: Value | None) -> Outcome:
-        self._work.check_cancelled()
-        self._unsure = key = (display, name)
-        (outcome,) = self._work.command(Command(display, "set", {name: value}))
-        if outcome.error in _LOST:
-            self._check_present(display)
-        self._unsure = None
-        if outcome.error or outcome.superseded:
-            self._errors[key] = outcome
-        else:
-            self._errors.pop(key, None)
-        # A monitor may refuse a value, and apply its limit instead.
-        now = self._get([key])[name].value if outcome.error and outcome.error != "invalid" else outcome.value
-        if now is not None and now != before:
-            self._changed.setdefault(key, {"display": display, "parameter": name, "from": before})["to"] = now
-        return outcome
+            due = self._round(wanted, due, failed, may_set=may_set)
+        return [failed[key] for key in wanted if key in failed]
 
     def finish(self) -> list[Json]:
-        """What was changed."""
-        if self._changed and not self._saved:
-            self._work.retried(save_pending)
+        """Save the settings where the family needs that, and give what was changed."""
+        self._work.save(display for display in self._work.link.displays if display.name in self._adjusted)
         return self._changes()
 
     def state(self) -> str:
@@ -76,35 +60,78 @@ class Adjuster:
         changes = ", ".join(
             f"{each['display']}/{each['parameter']} to {payload(each['to'])}" for each in self._changes()
         )
-        facts = [f"changed{'' if self._saved else ', but perhaps not saved to flash'}: {changes}"] if changes else []
-        facts += [f"{'/'.join(self._unsure)} may have changed"] if self._unsure else []
+        unsaved = ", but perhaps not saved to flash" if "save" in self._parameters else ""
+        facts = [f"changed{unsaved}: {changes}"] if changes else []
+        facts += [f"{', '.join(map('/'.join, self._unsure))} may have changed"] if self._unsure else []
         return "; ".join([*facts, "nothing else was set"]) if facts else UNCHANGED
 
     def _changes(self) -> list[Json]:
         return [change for change in self._changed.values() if change["from"] != change["to"]]
 
-    def _round(self, wanted: Wanted, *, may_set: bool) -> tuple[list[Json], bool]:
-        failed, any_set = [], False
-        groups = self._by_register(wanted)
-        self._work.expect(len(groups))
-        for group in groups:
-            # A monitor that is warming up may be silent. A set waits for it, and a get does not.
-            found = self._get(group, insist=not self._changed or not may_set)
-            for key in group:
-                reading, value = found[key[1]], wanted[key]
-                taken_unseen = reading.error and key in self._changed and key not in self._errors
-                if same(self._parameters[key[1]], value, reading.value) or taken_unseen:
-                    continue
-                if may_set and not self.set(*key, value, reading.value).error:
-                    any_set = True
-                    continue
-                cause = self._errors.get(key)
-                message = (cause and cause.message) or f"the monitor reports {payload(reading.value)}"
-                failed.append(failure(*key, value, (cause and cause.error) or "refused", message))
-            self._work.advance()
-        return failed, any_set
+    def _round(self, wanted: Wanted, due: set[Key], failed: dict[Key, Json], *, may_set: bool) -> set[Key]:
+        """Go through what is due, keeping `failed` up to date. Gives what is due in the next round."""
+        groups, doubtful, passed = self._by_register(wanted), set[Key](), list[Key]()
+        self._work.expect(sum(bool(due.intersection(group)) for group in groups))
+        for place, group in enumerate(groups):
+            if due.intersection(group) and self._adjust({key: wanted[key] for key in group}, failed, may_set):
+                own = [key for key in passed if key[0] == group[0][0]]
+                # A write may switch a mode, as setting a colour leaves its preset, or make a refused value possible.
+                doubtful.update(group, (key for key in own if key in failed or self._is_mode(key)))
+                if any(map(self._is_mode, group)):
+                    doubtful.update(own)
+                    later = [each for each in groups[place + 1 :] if each[0][0] == group[0][0]]
+                    self._work.expect(sum(not due.intersection(each) for each in later))
+                    due = due.union(*later)
+            passed += group
+        return doubtful
 
-    def _get(self, group: list[tuple[str, str]], *, insist: bool = False) -> dict[str, Outcome]:
+    def _is_mode(self, key: Key) -> bool:
+        return is_mode(self._parameters[key[1]])
+
+    def _adjust(self, wanted: Wanted, failed: dict[Key, Json], may_set: bool) -> bool:
+        """Bring the parameters of one register to their values. True if any was written."""
+        # A monitor that is warming up may be silent. A set waits for it, and a get does not.
+        found = self._get(list(wanted), insist=not self._changed or not may_set)
+        differing: Wanted = {}
+        for key, value in wanted.items():
+            failed.pop(key, None)
+            taken_unseen = found[key[1]].error and key in self._changed and key not in self._errors
+            if not (same(self._parameters[key[1]], value, found[key[1]].value) or taken_unseen):
+                differing[key] = value
+        taken = self._set(differing, found) if may_set and differing else []
+        # The fields of a record go in one write, as some are only valid together. One bad field must not stop the rest.
+        if may_set and len(differing) > 1:
+            for key in [key for key in differing if key not in taken]:
+                taken += self._set({key: differing[key]}, found)
+        for key in (key for key in differing if key not in taken):
+            cause = self._errors.get(key)
+            message = (cause and cause.message) or f"the monitor reports {payload(found[key[1]].value)}"
+            failed[key] = failure(*key, differing[key], (cause and cause.error) or "refused", message)
+        self._work.advance()
+        return bool(taken)
+
+    def _set(self, values: Wanted, before: dict[str, Outcome]) -> list[Key]:
+        """Gives those that were set."""
+        self._work.check_cancelled()
+        self._unsure, display = list(values), next(iter(values))[0]
+        outcomes = self._work.command(Command(display, "set", {name: value for (_, name), value in values.items()}))
+        if any(outcome.error in _LOST for outcome in outcomes):
+            self._check_present(display)
+        self._unsure = []
+        for outcome in outcomes:
+            key, name = (display, outcome.parameter), outcome.parameter
+            if outcome.error or outcome.superseded:
+                self._errors[key] = outcome
+            else:
+                self._errors.pop(key, None)
+            # A monitor may refuse a value, and apply its limit instead.
+            now = self._get([key])[name].value if outcome.error and outcome.error != "invalid" else outcome.value
+            if now is not None and now != before[name].value:
+                change = {"display": display, "parameter": name, "from": before[name].value}
+                self._changed.setdefault(key, change)["to"] = now
+        return [(display, outcome.parameter) for outcome in outcomes if not outcome.error]
+
+    def _get(self, group: list[Key], *, insist: bool = False) -> dict[str, Outcome]:
         command = Command(group[0][0], "get", {name: "" for _, name in group})
         outcomes = self._work.command(command)
         if insist and any(outcome.error in _LOST for outcome in outcomes):
@@ -123,18 +150,26 @@ class Adjuster:
         if outcome.error in _LOST:
             raise error_of(outcome)
 
-    def _by_register(self, keys: Iterable[tuple[str, str]]) -> list[list[tuple[str, str]]]:
-        groups: dict[tuple[str, str], list[tuple[str, str]]] = {}
+    def _by_register(self, keys: Iterable[Key]) -> list[list[Key]]:
+        groups: dict[tuple[str, str], list[Key]] = {}
         for display, name in keys:
             groups.setdefault((display, self._parameters[name].register), []).append((display, name))
         return list(groups.values())
 
 
+def is_mode(parameter: Parameter) -> bool:
+    """Whether changing it may change other settings."""
+    return parameter.refresh or parameter.name in (POWER, INPUT)
+
+
 def same(parameter: Parameter, given: object, reading: Value | None) -> bool:
-    """A monitor may report a value that its profile would not let anyone set."""
+    """A monitor may report a value that its profile would not let anyone set, or call an option by its own name."""
+    if reading is None:
+        return False
     with suppress(InvalidValue):
-        given = parse(parameter, given)
-    return reading is not None and given == reading
+        if parse(parameter, given) == reading:
+            return True
+    return given == reading
 
 
 def failure(display: str, parameter: str, wanted: object, error: str, message: str) -> Json:

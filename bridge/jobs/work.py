@@ -1,18 +1,19 @@
-"""What the long jobs share: a hold on their displays, steps that are retried and counted, and a gentle Ctrl-C."""
+"""What the long jobs share: a lock on their displays, steps that are retried and counted, and an orderly cancel."""
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from tenacity import Retrying, retry_if_exception, stop_after_attempt
 
 from bridge.jobs.base import Job, JobContext, Json
+from bridge.jobs.signals import caught_by
 from bridge.model.commands import Command, Outcome
 from bridge.model.errors import UserError
 from bridge.model.site import Display, Link
-from bridge.protocols.driver import Driver
+from bridge.protocols.driver import Address, Driver
 from bridge.protocols.errors import LinkError, Refused, Silence, Unreachable
 
 T = TypeVar("T")
@@ -44,6 +45,7 @@ class Work:
         self._context, self.link = context, link
         self.cancelled = False
         self._done = self._total = 0
+        self._signalled = self._in_command = False
 
     def expect(self, steps: int) -> None:
         """So many more steps are to come."""
@@ -53,6 +55,17 @@ class Work:
     def advance(self) -> None:
         self._done += 1
         self._context.progress(self._done, max(self._done, self._total))
+
+    def on_signal(self, number: int) -> None:
+        """End the job between two steps, so that it can tidy up and report.
+
+        A closed terminal sends its signal twice, so only a second Ctrl-C also cancels the tidying up. That never
+        cuts a step short, but it ends the wait for a set, which may last a whole warm-up.
+        """
+        again, self._signalled = self._signalled, True
+        if again and number == signal.SIGINT and self._in_command:
+            raise KeyboardInterrupt
+        self.cancelled |= not again or number == signal.SIGINT
 
     def check_cancelled(self) -> None:
         if self.cancelled:
@@ -64,7 +77,7 @@ class Work:
 
         def on_our_link(driver: Driver) -> T:
             if (driver.link.port, driver.link.profile.protocol) != (self.link.port, self.link.profile.protocol):
-                raise UserError(f"the link {self.link.name} has changed in the config")
+                raise UserError(f"the link {self.link.name} has changed in the config; run the job again")
             return step(driver)
 
         self.check_cancelled()
@@ -84,10 +97,34 @@ class Work:
 
     def command(self, command: Command) -> list[Outcome]:
         self.check_cancelled()
-        result = self._context.command(command)
+        self._in_command = True
+        try:
+            result = self._context.command(command)
+        finally:
+            self._in_command = False
         if result.error:
             raise Unreachable(result.message, transient=False)
         return list(result.outcomes)
+
+    def save(self, displays: Iterable[Display]) -> None:
+        """Save these monitors' settings, where the family needs that. Raises if any is not saved.
+
+        They are saved even if this job changed nothing, since an earlier run may have failed before its save.
+        """
+        names = {display.id: display.name for display in displays}
+
+        def step(driver: Driver) -> dict[Address, LinkError]:
+            driver.assume_unsaved(names)
+            return driver.save(names)
+
+        if failures := self.once(step):
+            first = next(iter(failures.values()))
+            unsaved = ", ".join(names[address] for address in failures)
+            raise type(first)(
+                f"the settings of {unsaved} could not be saved ({first}), so a power cut would undo them; "
+                "run the job again",
+                transient=False,
+            )
 
 
 @contextmanager
@@ -100,7 +137,7 @@ def working_on(context: JobContext, link: Link, *displays: Display) -> Iterator[
         _held.update(keys)
     try:
         work = Work(context, link)
-        with _cancel_on_interrupt(work):
+        with caught_by(work.on_signal):
             yield work
     finally:
         with _holding:
@@ -126,25 +163,3 @@ def error_of(outcome: Outcome) -> LinkError:
 def need_consent(link: Link, what: str) -> None:
     if not link.allow_dangerous:
         raise UserError(f"{what} can do harm, so it needs allow_dangerous = true on the link {link.name}")
-
-
-@contextmanager
-def _cancel_on_interrupt(work: Work) -> Iterator[None]:
-    """On the command line, the first Ctrl-C ends the job between two steps, so that it can tidy up and report."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def cancel(*_: object) -> None:
-        work.cancelled = True
-        restore()
-
-    def restore() -> None:
-        for number, handler in usual.items():
-            signal.signal(number, handler)
-
-    usual = {number: signal.signal(number, cancel) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield
-    finally:
-        restore()

@@ -5,8 +5,8 @@ import random
 import tempfile
 from pathlib import Path
 
-from bridge.jobs.formats.gamma import read_table
 from bridge.model.errors import UserError
+from bridge.protocols.sharp.jobs.tables import read_table
 from tests.jobs.gamma_samples import icc, spi1d, vcgt_formula, vcgt_table
 
 SEEDS = [

@@ -9,6 +9,7 @@ import pytest
 from bridge.protocols.mmib import firmware
 from bridge.settings import config_from
 from bridge.simulators import create
+from tests.jobs.gamma_samples import icc, vcgt_table
 from tests.jobs.samples import INTERNAL_DATA, ITEM_LIST, MACROS, RECORDS, h86
 from tests.support.bridges import QUICK, cli
 
@@ -58,6 +59,14 @@ def test_gamma(site, served, tmp_path):
     assert (tmp_path / "out.csv").read_text() == "red,green,blue\n" + "".join(f"{2 * n},7,{n}\n" for n in range(512))
     assert json.loads(run("gamma", "upload", "tv", "--power", "2", "--json").out)["data"]["blocks"] == 48
     assert monitor.saved_gamma["G"][256] == 257
+    (tmp_path / "dark.csv").write_text("".join(f"{n},{n},{n}\n" for n in range(256)))
+    assert "add --bits 8" in run("gamma", "upload", "tv", "dark.csv", status=1).err
+    run("gamma", "upload", "tv", "dark.csv", "--bits", 8)
+    assert monitor.saved_gamma["G"][511] == 1023
+    (tmp_path / "negative.icc").write_bytes(icc(vcgt=vcgt_table([65535, 0])))
+    assert "add --force" in run("gamma", "upload", "tv", "negative.icc", status=1).err
+    run("gamma", "upload", "tv", "negative.icc", "--force")
+    assert monitor.saved_gamma["G"][511] == 0
     run("gamma", "reset", "tv")
     assert monitor.saved_gamma["G"][100] == 200
 
@@ -103,7 +112,8 @@ def test_erase_and_firmware_ask_first(site, tmp_path, monkeypatch):
     simulator, run = site("mmib", served=False, sim={"copy_s": 0}, allow_dangerous=True)
     board = simulator.monitors[0]
     (tmp_path / "new.h86").write_text(h86(RECORDS))
-    monkeypatch.setattr(firmware, "_COPY_S", 0)
+    for pause in ("_COPY_S", "_SILENCE_S", "_LATE_ANSWER_S"):
+        monkeypatch.setattr(firmware, pause, 0)
     monkeypatch.setattr("sys.stdin", io.StringIO("n\ny\n"))
     assert "not confirmed" in run("mmib", "firmware", "tv", "new.h86", status=1).err
     assert simulator.requests == []
@@ -169,8 +179,8 @@ def test_a_job_reports_progress_and_its_transaction(site, observer):
     response = observer.ask("bridge/request/gamma_upload", {"display": "tv", "power": 2.2, "transaction": "t1"})
     assert response == {"status": "ok", "data": {"blocks": 48, "checksum": "numeric"}, "transaction": "t1"}
     assert json.loads(observer.latest["bridge/progress/gamma_upload"]) == {
-        "done": 144,
-        "total": 144,
+        "done": 96,
+        "total": 96,
         "transaction": "t1",
     }
 

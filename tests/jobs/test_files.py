@@ -6,9 +6,10 @@ import re
 
 import pytest
 
-from bridge.jobs.formats import h86, ibf, ibm, snapshot
+from bridge.jobs.formats import snapshot
 from bridge.jobs.formats.output import write_whole
 from bridge.model.errors import UserError
+from bridge.protocols.mmib.jobs import h86, ibf, ibm
 from tests.jobs.samples import INTERNAL_DATA, ITEM_LIST, MACROS, SNAPSHOT_VERSION_1, VIDEO_ITEM_LIST
 
 FIRMWARE = ":020000020000FC\n:0400000001020304F2\n:00000001FF\n"

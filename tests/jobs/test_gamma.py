@@ -6,7 +6,7 @@ import pytest
 
 from bridge.simulators import Fault
 
-TABLE = [[level, 1023 - level, level // 2] for level in range(512)]
+TABLE = [[level, min(1023, 1010 + level), level // 2] for level in range(512)]
 HELD = {colour: [row[column] for row in TABLE] for column, colour in enumerate("RGB")}
 # The manual's example: red block 1 with the values 0 to 31.
 EXAMPLE = "UGRW01" + "".join(f"{value:04}" for value in range(32))
@@ -14,6 +14,13 @@ EXAMPLE = "UGRW01" + "".join(f"{value:04}" for value in range(32))
 
 def upload(tv, display="tv"):
     return tv.job("gamma_upload", display=display, table=TABLE)
+
+
+def in_use(bench, **settings):
+    """A monitor that shows its USER gamma."""
+    tv = bench("sharp-pn", **settings)
+    tv.monitor.values["GAMM"] = 4
+    return tv
 
 
 def state(monitor):
@@ -26,9 +33,9 @@ def test_an_upload_settles_the_checksum_then_sends_checks_saves_and_selects(benc
     assert upload(tv) == {"status": "ok", "data": {"blocks": 48, "checksum": rule}}
     assert state(tv.monitor) == (HELD, HELD, 4)
     first, saved = tv.sent.index(f"{EXAMPLE}{checksum}\r\n".encode()), tv.sent.index(b"UGSV0000\r\n")
-    assert bytes(request[3] for request in tv.sent[first : first + 96]) == b"W" * 48 + b"R" * 48
-    assert first + 96 <= saved < tv.sent.index(b"GAMM0004\r\n")
-    assert (tv.state("tv", "gamma"), tv.progress[-1]) == ("User", (144, 144))
+    assert bytes(request[3] for request in tv.sent[first:saved]) == b"WR" + b"W" * 47 + b"R" * 49
+    assert saved < tv.sent.index(b"GAMM0004\r\n")
+    assert (tv.state("tv", "gamma"), tv.progress[-1]) == ("User", (96, 96))
 
 
 def test_only_the_named_monitor_of_a_chain_is_changed_and_commands_get_in_between(bench):
@@ -40,13 +47,51 @@ def test_only_the_named_monitor_of_a_chain_is_changed_and_commands_get_in_betwee
     assert tv.sent[tv.sent.index(b"VOLM007+\r\n") - 1].startswith(b"UGGW01")
 
 
-def test_a_block_that_differs_is_named_and_nothing_is_saved(bench):
+@pytest.mark.parametrize(("displays", "target"), [(None, "tv"), (4, "tv_3")])
+def test_an_upload_takes_little_more_than_a_write_and_a_read_of_each_block(bench, displays, target):
+    tv = bench("sharp-pn", displays)
+    assert upload(tv, target)["status"] == "ok"
+    assert len(tv.sent) <= 1.2 * (48 + 48 + 2)
+
+
+def test_over_a_table_in_use_only_the_blocks_that_differ_are_written(bench):
+    tv = in_use(bench)
+    tv.monitor.gamma = copy.deepcopy(HELD)
+    tv.monitor.gamma["B"][40] = 0
+    assert upload(tv)["status"] == "ok"
+    assert ([request[:6] for request in tv.sent if request[3:4] == b"W"], tv.monitor.saved_gamma) == ([b"UGBW02"], HELD)
+
+
+def test_a_failure_with_another_gamma_in_use_leaves_the_saved_table_and_names_the_blocks(bench):
     tv = bench("sharp-pn")
+    before = state(tv.monitor)[1:]
+    tv.wire.inject(Fault.LOST_REPLY, count=2, when=b"UGRW04")
+    assert "working copy may hold new values in red block 2, 3, 4, until" in upload(tv)["message"]
+    assert state(tv.monitor)[1:] == before
+
+
+@pytest.mark.parametrize("at", [b"UGGW05", b"UGRR0009", b"UGBR0010"])
+def test_blocks_that_a_power_cut_took_are_written_again(bench, at):
+    tv = bench("sharp-pn")
+    tv.at_request(at, tv.monitor.power_cycle)
+    assert (upload(tv)["status"], tv.monitor.saved_gamma) == ("ok", HELD)
+
+
+def test_bits_scales_and_force_uploads_as_it_is(bench):
+    tv, dark = bench("sharp-pn"), [[255 - n // 2] * 3 for n in range(512)]
+    tv.job("gamma_upload", display="tv", table=dark[::-1], bits=8)
+    assert tv.monitor.saved_gamma["G"][::511] == [0, 1023]
+    tv.job("gamma_upload", display="tv", table=dark, force=True)
+    assert tv.monitor.saved_gamma["G"][::511] == [255, 0]
+
+
+def test_a_block_that_differs_is_named_and_nothing_is_saved(bench):
+    tv = in_use(bench)
     tv.monitor.gamma["G"] = [100] * 512
     tv.monitor.clamps["UGGW"] = (0, 1000)
     before = state(tv.monitor)
     assert upload(tv)["message"] == (
-        "green block 1 reads back differently: level 0 is 1000, and 1023 was sent; "
+        "green block 1 reads back differently: level 0 is 1000, and 1010 was sent; "
         "nothing was saved, and the monitor has its old table"
     )
     assert state(tv.monitor) == before
@@ -68,7 +113,7 @@ def test_noise_changes_neither_an_upload_nor_a_download(bench, fault):
         (b"UGGR", 2, "green block 3: cannot open the port; nothing was changed", False),
         (
             b"UGRW",
-            3,
+            2,
             "nothing was saved, but the monitor's working copy may hold new values in red block 1, 2, 3,",
             False,
         ),
@@ -77,7 +122,7 @@ def test_noise_changes_neither_an_upload_nor_a_download(bench, fault):
     ],
 )
 def test_a_broken_link_is_reported_with_what_it_leaves(bench, request_, after, words, saved):
-    tv = bench("sharp-pn")
+    tv = in_use(bench)
     old = state(tv.monitor)[1]
     tv.unplug_at(request_, after)
     response = upload(tv)
@@ -88,23 +133,23 @@ def test_a_broken_link_is_reported_with_what_it_leaves(bench, request_, after, w
 
 
 def test_after_a_passing_break_the_old_table_is_put_back(bench):
-    tv = bench("sharp-pn")
+    tv = in_use(bench)
     before = state(tv.monitor)
     tv.wire.inject(Fault.LOST_REPLY, count=2, when=b"UGGW05")
     assert upload(tv)["message"].endswith("the monitor has its old table")
     assert state(tv.monitor) == before
 
 
-def test_a_power_cut_during_the_check_is_not_saved_as_a_success(bench):
-    tv = bench("sharp-pn")
+def test_a_power_cut_after_the_check_is_not_saved_as_a_success(bench):
+    tv = in_use(bench)
     before = state(tv.monitor)
-    tv.at_request(b"UGBR0016", tv.monitor.power_cycle, after=1)
+    tv.on_progress = lambda done: done == 144 and tv.monitor.power_cycle()
     assert "has lost its new values" in upload(tv)["message"]
     assert state(tv.monitor) == before
 
 
 def test_ctrl_c_puts_the_old_table_back(bench):
-    tv = bench("sharp-pn")
+    tv = in_use(bench)
     before = state(tv.monitor)
     tv.at_request(b"UGGW", lambda: os.kill(os.getpid(), signal.SIGINT))
     assert upload(tv)["message"] == "green block 2: interrupted; nothing was saved, and the monitor has its old table"
@@ -142,6 +187,10 @@ def test_standby_is_found_before_anything_is_sent(bench):
         ("sharp-pn", {"table": [*TABLE[:9], [0, 1024, 0], *TABLE[10:]]}, "row 10: green is 1024"),
         ("sharp-pn", {"table": [[0, 0.5, 0], *TABLE[1:]]}, "row 1: green is 0.5"),
         ("sharp-pn", {"table": "/etc/table.csv"}, "has no rows"),
+        ("sharp-pn", {"table": [[n // 2] * 3 for n in range(512)]}, 'add --bits 8 to scale it (over MQTT, "bits": 8)'),
+        ("sharp-pn", {"table": "".join(f"{1023 - n},0,0\n" for n in range(512))}, "red falls from 1023 to 512"),
+        ("sharp-pn", {"table": TABLE, "bits": 9}, "bits"),
+        ("sharp-pn", {"power": 2, "bits": 8}, "bits goes with table"),
         ("sharp-aquos", {"power": 2}, "only Sharp PN"),
         ("mmib", {"power": 2}, "only Sharp PN"),
     ],

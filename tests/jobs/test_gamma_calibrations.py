@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bridge.jobs.formats import icc as icc_reader
-from bridge.jobs.formats.gamma import FORMATS, check_picture, parse_table, read_table, table_from_rows
 from bridge.model.errors import UserError
+from bridge.protocols.sharp.jobs.tables import FORMATS, check_picture, parse_table, read_table, table_from_rows
 from tests.jobs.fuzz_files import fuzz
 from tests.jobs.gamma_samples import icc, spi1d, vcgt_formula, vcgt_table
 

@@ -2,8 +2,8 @@ import zipfile
 
 import pytest
 
-from bridge.jobs.formats.gamma import format_table, parse_table, power_table, read_table
 from bridge.model.errors import UserError
+from bridge.protocols.sharp.jobs.tables import format_table, parse_table, power_table, read_table
 
 TABLE = [(2 * n, n, 1023 - n) for n in range(512)]
 

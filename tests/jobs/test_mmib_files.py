@@ -1,4 +1,6 @@
 import copy
+import os
+import signal
 import struct
 
 import pytest
@@ -158,9 +160,30 @@ def test_a_link_that_stays_broken_names_the_block_and_a_second_restore_mends_it(
     assert held(tv) == sorted([*NEW, OLD[2]])
 
 
+@pytest.mark.parametrize("name", ["HUP", "INT", "TERM", "QUIT", "USR1", "USR2", "XCPU", "TSTP"])
+def test_the_block_is_finished_on_any_signal_however_often_it_comes(tv, name):
+    number = getattr(signal, f"SIG{name}")
+    before = signal.signal(number, signal.SIG_DFL)
+    tv.wire.tap = lambda way, data: way == "request" and to_board_1(WRITE) in data and os.kill(os.getpid(), number)
+    try:
+        assert restore(tv, *NEW)["message"] == "interrupted; written: FFA1; all other blocks are as they were"
+    finally:
+        assert signal.signal(number, before) is signal.SIG_DFL
+    assert held(tv) == sorted([NEW[0], *OLD[1:]])
+
+
+def test_under_nohup_a_hangup_does_not_end_the_restore(tv):
+    before = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    tv.at_request(to_board_1(WRITE), lambda: os.kill(os.getpid(), signal.SIGHUP))
+    try:
+        assert restore(tv, *NEW)["status"] == "ok"
+    finally:
+        signal.signal(signal.SIGHUP, before)
+
+
 def test_a_bridge_that_stops_finishes_the_block(tv):
     tv.at_request(to_board_1(CREATE), lambda: setattr(tv.scheduler.line, "stop_at", tv.clock.now() + 0.4))
-    assert "block FFA1 may be" in restore(tv, *NEW)["message"]
+    assert "the link was closed" in restore(tv, *NEW)["message"]
     assert held(tv) == sorted([NEW[0], *OLD[1:]])
 
 

@@ -42,7 +42,8 @@ def test_every_family_comes_back_from_other_settings_and_from_standby(bench, pro
 
 def test_a_file_of_version_1_is_restored_in_full(bench):
     tv = bench("sharp-pn")
-    data = tv.job("snapshot_restore", display="tv", snapshot=json.loads(SNAPSHOT_VERSION_1), with_position=True)["data"]
+    everything = {"with_position": True, "with_calibration": True}
+    data = tv.job("snapshot_restore", display="tv", snapshot=json.loads(SNAPSHOT_VERSION_1), **everything)["data"]
     assert (data["failed"], data["skipped"]) == ([], {})
     assert (tv.monitor.values["VOLM"], tv.monitor.values["INPS"], tv.state("tv", "schedule_1_time")) == (9, 14, "07:30")
 
@@ -80,11 +81,13 @@ def test_each_value_that_did_not_take_is_reported_and_the_rest_is_set(bench):
     tv.monitor.refuses.add("TINT")
     tv.monitor.ignores.add("CONT")
     tv.monitor.clamps["SHRP"] = (0, 20)
-    response = restore(tv, tint=1, contrast=2, sharpness=24, volume=99, volum=1, bass=None, treble=4)
+    response = restore(
+        tv, tint=1, contrast=2, sharpness=24, volume=99, volum=1, bass=[], treble=4, mute="TOGGLE", balance={"step": 1}
+    )
     assert (response["status"], tv.monitor.values["AUTR"]) == ("partial", 4)
     assert {each["parameter"]: each["error"] for each in response["data"]["failed"]} == {
         **dict.fromkeys(["tint", "contrast", "sharpness"], "refused"),
-        **dict.fromkeys(["volume", "volum", "bass"], "invalid"),
+        **dict.fromkeys(["volume", "volum", "bass", "mute", "balance"], "invalid"),
     }
     changed = {each["parameter"]: each["to"] for each in response["data"]["changed"]}
     assert changed == {"sharpness": 20, "treble": 4}
@@ -140,3 +143,80 @@ def test_a_save_does_not_mix_two_inputs_or_end_in_standby(bench, name, value):
     tv.at_request(b"CONT", lambda: tv.submit("tv", "set", {name: value}))
     response = tv.job("snapshot_save", display="tv")
     assert (response["error"], f"{name} of tv went to {value}" in response["message"]) == ("busy", True)
+
+
+def test_a_null_leaves_its_setting_alone(bench):
+    tv = bench("sharp-pn")
+    response = restore(tv, volume=3, bass=None)
+    assert (response["status"], list(response["data"]["skipped"]), writes(tv)) == ("ok", ["bass"], ["VOLM0003"])
+
+
+@pytest.mark.parametrize("differing", [{"VOLM": 3}, {"LANG": 1}, {"WHBL": 0}, {"INPS": 14}])
+def test_a_restore_of_one_value_takes_little_more_than_a_save(bench, differing):
+    tv = bench("sharp-pn", 4)
+    saved = tv.job("snapshot_save", display="tv_3")["data"]["snapshot"]
+    to_save = len(tv.sent)
+    tv = bench("sharp-pn", 4)
+    tv.monitors[2].values.update(differing)
+    response = tv.job("snapshot_restore", display="tv_3", snapshot=saved)
+    assert (response["status"], len(response["data"]["changed"])) == ("ok", 1)
+    assert len(tv.sent) <= 1.15 * to_save
+
+
+def test_a_mode_that_a_later_write_undoes_is_set_again_with_all_that_it_brings(bench):
+    tv = bench("sharp-pn")
+    tv.set(white_balance="User")
+    values, wanted = tv.monitor.values, {"white_balance": "User", "volume": 15, "bass": 3}
+
+    def tap(direction, data):
+        if direction == "request" and data.startswith(b"AUBS0003"):
+            values["WHBL"] = 1
+        elif direction == "request" and data.startswith(b"WHBL0002"):
+            values["VOLM"] = 0
+
+    tv.wire.tap = tap
+    assert restore(tv, **wanted)["status"] == "ok"
+    assert (values["WHBL"], values["VOLM"], values["AUBS"]) == (2, 15, 3)
+
+
+CALIBRATION = {"mmib": ("red_pre_gain", "751"), "qbtm": ("red_gain", "0E"), "sharp-pn": ("red_gain", "CRTR")}
+
+
+@pytest.mark.parametrize("profile", CALIBRATION)
+@pytest.mark.parametrize(
+    ("origin", "asked", "restored"),
+    [("tv", False, True), ("other", False, False), (None, False, False), ("other", True, True)],
+)
+def test_calibration_is_restored_only_from_the_displays_own_snapshot_or_on_request(
+    bench, profile, origin, asked, restored
+):
+    tv, (name, code) = bench(profile), CALIBRATION[profile]
+    request = {"display": "tv", "snapshot": snapshot(origin, contrast=9, **{name: 7}), "with_calibration": asked}
+    data = tv.job("snapshot_restore", **request)["data"]
+    assert (tv.monitor.values[code] == 7, name not in data["skipped"]) == (restored, restored)
+    assert (tv.state("tv", "contrast"), tv.job("snapshot_diff", **request)["data"]["differences"]) == (9, [])
+
+
+def test_all_of_the_mmibs_color_setup_counts_as_calibration(bench):
+    parameters = bench("mmib", start=False).link.profile.parameters.values()
+    assert {each.code for each in parameters if each.calibration} == {
+        *(f"{item:X}" for item in range(0x74E, 0x754)),
+        "769",
+        "76A",
+    }
+
+
+@pytest.mark.parametrize("power", [0, 1])
+@pytest.mark.parametrize(("name", "serial", "restored"), [("tv", "8B000002", False), ("renamed", "8B000001", True)])
+def test_the_serial_number_outranks_the_name(bench, name, serial, restored, power):
+    tv = bench("sharp-pn")
+    tv.monitor.values["POWR"] = power
+    saved = snapshot(name, power="ON", red_gain=7) | {"about": {"serial_number": serial}}
+    assert tv.job("snapshot_restore", display="tv", snapshot=saved)["status"] == "ok"
+    assert (tv.monitor.values["CRTR"] == 7) == restored
+
+
+def test_the_steps_of_the_backlight_are_restored_before_its_level(bench):
+    tv = bench("mmib")
+    assert restore(tv, backlight=31, backlight_steps=32)["status"] == "ok"
+    assert tv.monitor.saved["3B4"] == 31

@@ -43,3 +43,19 @@ def test_each_monitor_has_its_own_id():
     link.set("left", volume=1)
     link.set("right", volume=2)
     assert [monitor.values["28"] for monitor in link.monitors] == [1, 2]
+
+
+def test_the_set_id_needs_consent_and_is_confirmed_at_the_new_address():
+    assert VirtualLink("qbtm").set(monitor_id=7)["outcomes"][0]["error"] == "invalid"
+    link = VirtualLink("qbtm", allow_dangerous=True)
+    assert link.get("tv", "monitor_id")["outcomes"][0]["value"] == 1
+    link.forget()
+    assert link.set(monitor_id=7)["outcomes"][0]["value"] == link.monitor.id == 7
+    assert link.sent[:2] == [b"QBTM\x8a\x01\xfe\x6e\x07\xf5", b"QBTM\x8b\x07\xfe\x6e\xf4"]
+
+
+def test_two_monitors_never_get_the_same_set_id():
+    link = VirtualLink("qbtm", 2, allow_dangerous=True)
+    assert "tv_2 has the ID 2 already" in link.set("tv_1", monitor_id=2)["outcomes"][0]["message"]
+    assert link.set(monitor_id=7)["status"] == "partial"
+    assert [monitor.id for monitor in link.monitors] == [7, 2]

@@ -65,7 +65,7 @@ def _table(tag: bytes) -> list[Curve]:
         Curve.evenly([value / top for value in layout.unpack_from(tag, 18 + channel * layout.size)])
         for channel in range(channels)
     ]
-    return curves * (3 // channels)
+    return curves if channels == 3 else curves * 3
 
 
 def _formula(tag: bytes) -> list[Curve]:

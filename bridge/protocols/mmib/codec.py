@@ -8,12 +8,17 @@ from typing import Annotated
 
 from pydantic import Field
 
-from bridge.model.parameter import Frozen, Parameter
+from bridge.model.parameter import OFF, ON, Frozen, Parameter, Raw
 from bridge.protocols.codes import written_codes
 
 READ, WRITE, KEY, REPEATED_KEY, SAVE, PING, NACK_COMMAND = 0x0000, 0x1000, 0x2000, 0x3000, 0x4000, 0x5000, 0xA000
 COMMAND_MASK = 0xF000
 RESTART = 0x6009
+WALL, LAST_WALL_COMMAND = 0x3000, 0x3401
+"""Table 7.3. The item is the board's place in the wall, and 0 leaves that as it is."""
+WALL_ITEMS = (0xAC8, 0xAC9, 0xACC)
+"""The columns, the rows and the switch, all of which the wall command sets."""
+LARGEST_WALL = 0x3F
 PING_VALUE = 0x5500
 BROADCAST = 0
 FROM_HOST, ACK, NACK = 0x00FF, 0x00FE, 0x0055
@@ -26,6 +31,7 @@ _COMMUNICATION_LOST = (0xAAAA, 0x5555, 0xAA, NACK)
 class Wire(Frozen):
     radio: bool = False
     unsigned: bool = False
+    force_black: bool = False
 
 
 class Dialect(Frozen):
@@ -80,8 +86,35 @@ def write_word(code: str) -> int:
     return int(code, 16) | (WRITE if len(code) == 3 else 0)
 
 
-def is_for_service(word: int) -> bool:
-    """Whether it starts a firmware download, or writes to the file system. No MQTT message may do that directly."""
+def word_and_value(parameter: Parameter, raw: Raw) -> tuple[int, int]:
+    """An option of a radio group is an item of its own, which is chosen by writing 1 to it."""
+    if parameter.wire.get("radio"):
+        return WRITE | int(raw), 1
+    return write_word(parameter.code), int(raw)
+
+
+def is_boolean(parameter: Parameter) -> bool:
+    """Whether it enables a function. Such an item reads as 0, or as any value from 0001 to FFFF (section 7.2)."""
+    options = parameter.options
+    return set(options) == {ON, OFF} and options[OFF] == (0,) and not (parameter.is_part or parameter.wire.get("radio"))
+
+
+def wall_value(columns: int, rows: int, *, enabled: bool, black: bool) -> int:
+    return columns | rows << 8 | black << 14 | enabled << 15
+
+
+def changes_settings(word: int) -> bool:
+    """Whether a Save after it may have something to save."""
+    return word & COMMAND_MASK not in (READ, SAVE, PING, 0x6000, 0x8000) or word == 0x6008
+
+
+def writes_firmware_or_files(word: int) -> bool:
+    """Beside `_is_for_service`, two commands of table 7.4 store timings in the file system."""
+    return _is_for_service(word) or word in (0x600A, 0x600C)
+
+
+def _is_for_service(word: int) -> bool:
+    """Whether it starts a firmware download, or is one step of writing a block. No profile may offer those."""
     return word & COMMAND_MASK == 0x7000 or word in (0x6002, 0x6003, 0x6004, WRITE | 0x48C)
 
 
@@ -95,7 +128,7 @@ def mistakes(parameter: Parameter) -> Iterable[str]:
         yield 'code should be an item, such as "3A9", or a command word, such as "208C"'
     elif len(parameter.code) == 4 and parameter.readable:
         yield "a command word cannot be read: set readable = false"
-    elif parameter.writable and is_for_service(write_word(parameter.code)):
+    elif parameter.writable and _is_for_service(write_word(parameter.code)):
         yield "firmware and the file system have commands of their own, and cannot be parameters"
     if any(not -0x8000 <= code <= 0xFFFF for code in written_codes(parameter)):
         yield "its values do not fit into 16 bits"

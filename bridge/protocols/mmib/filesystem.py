@@ -1,6 +1,7 @@
 """The flash file system of an MMIB (manual, table 7.4 and examples 5 and 6).
 
-Each read or write of a word moves a pointer in the board. So after a fault no frame is repeated: a session is begun.
+Each read or write of a word moves a pointer in the board. After a fault, a frame is therefore never repeated:
+a new session starts from the first block.
 """
 
 from collections import Counter
@@ -17,7 +18,6 @@ NO_BLOCK = (0x0000, 0xFFFF)
 FIND, READ, _WRITE, _DELETE, _CREATE, SESSION = range(0x6000, 0x6006)
 _ANY = 0
 _MAX_FOUND = 4096
-_FINISH_FRAME_S = 0.5
 
 Block = tuple[int, ...]
 """An identifier, then 31 words of data. Several blocks may have one identifier."""
@@ -26,6 +26,7 @@ Block = tuple[int, ...]
 class FileSystem:
     def __init__(self, driver: MmibDriver, board: int) -> None:
         self._driver, self._line, self._board = driver, driver.line, board
+        self._is_changing = False
 
     def session(self) -> None:
         """End a session, or begin one with the search at the first block."""
@@ -106,18 +107,20 @@ class FileSystem:
         return None
 
     def _read_found(self, identifier: int) -> Block:
-        faults, started = self._line.faults, self._line.clock.now()
+        faults, started = self._line.trust.fault_count, self._line.clock.now()
         block = tuple(self._send(READ, ERASED) for _ in range(BLOCK_WORDS))
         # The replies all look alike, so one that came twice shifts the rest. Then the last is still on its way.
         self._line.settle(2 * (self._line.clock.now() - started) / BLOCK_WORDS)
-        if block[0] != identifier or self._line.faults != faults:
+        if block[0] != identifier or self._line.trust.fault_count != faults:
             raise Garbled(f"block {identifier:04X} did not arrive intact")
         return block
 
     def _change(self, word: int, value: int = 0) -> None:
-        # A bridge that is stopping waits for the rest of the block, for as long as the board answers.
-        self._line.stop_at = max(self._line.stop_at, self._line.clock.now() + _FINISH_FRAME_S)
+        self._is_changing = True
         self._send(word, value)
 
     def _send(self, word: int, value: int = 0) -> int:
+        # A bridge that is stopping waits for the rest of the block and any repair, for as long as the board answers.
+        if self._is_changing:
+            self._driver.ring.delay_stop()
         return self._driver.exchange(self._board, word, value)

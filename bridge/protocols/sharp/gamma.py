@@ -64,7 +64,7 @@ class GammaMemory:
         reply = driver.ask(f"UG{block.colour[0].upper()}R{block.number:04}", self.address)
         values = tuple(map(int, re.findall("....", reply))) if re.fullmatch("[0-9]{128}", reply) else ()
         if not values or max(values) > TOP:
-            driver.line.lose_step()
+            driver.line.trust.fault()
             raise Garbled(f"{reply[:20]!r} is not a block of {_BLOCK_LEVELS} gamma values")
         return values
 
@@ -86,7 +86,7 @@ class GammaMemory:
 
     def _tell(self, driver: SharpDialogue, request: str) -> None:
         if (reply := driver.ask(request, self.address)) != "OK":
-            driver.line.lose_step()
+            driver.line.trust.fault()
             raise Garbled(f"{reply[:20]!r} came in place of OK", uncertain=True)
 
 

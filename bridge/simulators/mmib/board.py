@@ -23,6 +23,7 @@ class MmibBoard(Monitor):
         self.files = FileSystem()
         self.ram: dict[int, int] = {}  # what commands 8 and 9 reach, by address
         self.forced_black = False
+        self.enabled_as = dict(items.ENABLED_AS)
         self.firmware: list[bytes] = []  # the records of the last download that was completed
 
     def power_cycle(self) -> None:
@@ -43,6 +44,8 @@ class MmibBoard(Monitor):
             return None
         if command == READ:
             self._mirror_power()
+            if key in self.enabled_as and self.values[key]:
+                return self.enabled_as[key]
             return self.number(key) & 0xFFFF if key in self.values else 0 if key in items.ACTIONS else None
         if command == WRITE:
             if now < self.warm_at and key != POWER:
@@ -80,21 +83,27 @@ class MmibBoard(Monitor):
                 self.saved = dict(items.INITIAL)
             return True
         if key in items.RADIO:
-            if value in (1, -1) and key not in self.ignores:
+            if value and key not in self.ignores:
                 self._choose(key)
-            return value in items.SWITCH
+            return True
         if key not in self.values or key in items.READ_ONLY:
             return False
         accepts = items.SETTINGS[key][0] if key in items.SETTINGS else (value,)
-        if isinstance(accepts, range):
+        if accepts is items.SWITCH:
+            value = int(value != 0)
+        elif key in items.BACKLIGHT_LEVELS:
+            value = max(min(value, self.number(items.BACKLIGHT_STEPS) - 1), 0)
+        elif isinstance(accepts, range):
             value = min(max(value, accepts[0]), accepts[-1])
         elif value not in accepts:
             return False
         if key == POWER:
-            self.switch(key, abs(value), warm_at)
+            self.switch(key, value, warm_at)
             self._mirror_power()
         else:
-            self.store(key, abs(value) if accepts is items.SWITCH else value)
+            self.store(key, value)
+        if key in items.BACKLIGHT_LEVELS:
+            self.values.update(dict.fromkeys(items.BACKLIGHT_LEVELS, self.values[key]))
         if key == items.INPUT_NUMBER and key not in self.ignores:
             self._choose(items.INPUTS[self.number(key)])
         return True
@@ -118,6 +127,8 @@ class MmibBoard(Monitor):
         elif key == _RESTART or key in _STORE_TIMING:
             if self.press(key) and key == _RESTART:
                 self.power_cycle()
+            elif key not in self.ignores and key != _RESTART:
+                self.files.store_timings(value if key == "600C" else 1)
         elif key not in self.ignores:
             return self.files.run(item, value)
         return value

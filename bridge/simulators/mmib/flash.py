@@ -2,6 +2,7 @@
 
 BLOCK_WORDS = 32
 _ERASED, _NOT_FOUND, _END = 0xFFFF, 0x0000, 0xFFFF
+_TIMING = 0x00A7
 FIND, READ, WRITE, DELETE, CREATE, SESSION, READ_CURRENT, WRITE_CURRENT = 0, 1, 2, 3, 4, 5, 7, 8
 
 
@@ -27,6 +28,10 @@ class FileSystem:
         self._open: list[int] | None = None
         self._word = 0
         self._created = False
+
+    def store_timings(self, count: int) -> None:
+        """The manual gives neither the header of these blocks nor their content. More than 127 fill the flash."""
+        self.blocks += [block(_TIMING) for _ in range(min(count, 128))]
 
     def run(self, command: int, value: int) -> int | None:
         """The value to return, or None for a NACK."""

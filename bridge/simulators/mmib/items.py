@@ -5,6 +5,7 @@ from collections.abc import Collection
 from bridge.simulators.base import span
 
 POWER, FLAGS, INPUT_NUMBER, FACTORY_RESET = "AC2", "AC5", "E9A", "8E2"
+BACKLIGHT_LEVELS, BACKLIGHT_STEPS = ("3B4", "89C"), "896"  # one setting in two menus, and its number of steps
 POWERED_OFF, MENU_OPEN = 1 << 0, 1 << 4
 
 # In the order of item E9A, as far as the tables of 4BE and 5BC hint at it.
@@ -27,7 +28,7 @@ RADIO_GROUPS = (
 RADIO = {item: group for group in RADIO_GROUPS for item in group}
 ACTIONS = ("39F", "410", FACTORY_RESET, "486", "487", "48C", "756", "757", "76B", "89B")
 READ_ONLY = {
-    **{"3B9": 12_000, "3BA": 6000, "5B1": 0x48, "5B5": 0x48, "8CC": 0x48, "5D1": 41, FLAGS: 0},
+    **{"3B9": 12_000, "3BA": 6000, "5B1": 0x48, "5B5": 0x48, "8CC": 0x48, "5D1": 41, "4B4": 0, FLAGS: 0},
     **{"8E4": 3, "8E5": 0x35, "8E6": 3040, "8E7": 1308, "8E8": 6500, "8E9": 4836, "8EA": 6000},
 }
 
@@ -40,8 +41,10 @@ def _choice(count: int) -> tuple[int, ...]:
     return tuple(range(count))
 
 
-SWITCH = (0, 1, -1)
+SWITCH = span(-0x8000, 0x7FFF)  # every value but 0 enables the function (7.2)
 _UNSTATED = span(-0x8000, 0x7FFF)
+# What some enabled functions read as. The manual allows any value from 0001 to FFFF.
+ENABLED_AS = {"4BF": 0x0004, "4C0": 0x0100, "3A5": 0x8000, "3FB": 0xFFFF, "ACC": 0x0002, "3D7": 0x0010}
 
 # What each setting takes, and its first value. A range clamps; any other collection refuses what it lacks.
 SETTINGS = {
@@ -53,7 +56,7 @@ SETTINGS = {
     **_each("3A9 3AA", span(0, 63), 32),
     **_each("3AC", span(0, 8), 4),
     **_each("39E 5B6", span(0, 31), 16),
-    **_each("3B4 89C", span(0, 15), 12),
+    **_each(" ".join(BACKLIGHT_LEVELS), _UNSTATED, 12),
     **_each("5D2", span(-20, 100), 0),
     **_each("5D3 5C3 5C9 5CB 5CC", span(-20, 100), 60),
     **_each("AC7", span(0, 1024), 1),
@@ -68,7 +71,7 @@ SETTINGS = {
     **_each("39C 39D 3A3 3A4 3BC 3BD 3BE 3BF 3C0 3C1 3E3 3E4 3E7 3E8 3EA 3EB 3EC 3F1 3F2 3F3 3F4", _UNSTATED, 0),
     **_each("3FC 3FD 3C7 44D 451 452 453 769 76A 894 895 898 D88", _UNSTATED, 0),
     # Appendix II.9
-    **_each("4B4 58D 8D3 AB0 D82", _choice(2), 0),
+    **_each("58D 8D3 AB0 D82", _choice(2), 0),
     **_each("3AB 4C4 897", _choice(3), 0),
     **_each("490 4B0 5B9 5BA 891 D86", _choice(4), 0),
     **_each("4A8 8D4 AB1", (1, 2, 3), 3),

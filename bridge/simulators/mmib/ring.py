@@ -36,6 +36,8 @@ class MmibSimulator(Simulator):
         self.monitors = [MmibBoard() for _ in range(displays)]
         self.firmware_status = "idle"  # then "running", and "successful" or "timeout"
         self.refused_lines: list[int] = []  # records, counted from 0, to refuse: once for each time they are listed
+        self.noise: dict[int, bytes] = {}  # by record: bytes that reach the host once, ahead of the board's answer
+        self.noise_lead_s = 0.0  # how long the answer then takes
         self._copy_s = copy_s
         self._records: list[bytes] = []
         self._usual_baudrate = self.baudrate
@@ -83,7 +85,11 @@ class MmibSimulator(Simulator):
         if now < self._deaf_until:
             return []
         if self.firmware_status == "running":
-            return self._reply(now, self._take_record(request, now))
+            noise = self.noise.pop(len(self._records), b"")
+            answer = self._take_record(request, now)
+            if noise:
+                return [*self._reply(now, noise), *self._reply(now + self.noise_lead_s, answer)]
+            return self._reply(now, answer)
         _, number, word, value, _, _ = _FRAME.unpack(request)
         if request == _frame(number, word, value, _FROM_HOST):
             returned = self._go_round(number, word, value, now)

@@ -6,12 +6,12 @@ from functools import partial
 from itertools import zip_longest
 
 from bridge.jobs.base import Job, JobContext, Json
-from bridge.jobs.formats.ibf import format_block, format_blocks, parse_blocks
 from bridge.jobs.work import UNCHANGED, Work, leaving, need_consent, working_on
-from bridge.protocols.errors import Garbled, LinkError, Refused, Silence
+from bridge.protocols.errors import Garbled, LinkError, Refused
 from bridge.protocols.mmib.driver import MmibDriver
 from bridge.protocols.mmib.filesystem import Block, FileSystem
-from bridge.protocols.mmib.jobs.board import Request, find_board, number_of, save_pending
+from bridge.protocols.mmib.jobs.board import Request, find_board, number_of
+from bridge.protocols.mmib.jobs.ibf import format_block, format_blocks, parse_blocks
 from bridge.protocols.mmib.restart import restart
 
 ERASING = "erasing a board's file system"
@@ -39,8 +39,7 @@ class _Files:
     def read(self, only: set[int] | None = None) -> list[Block]:
         """All blocks, or those with these identifiers."""
         # A backup should hold the latest settings, and a save after a restore would undo it.
-        with suppress(Silence):
-            self.work.once(save_pending)
+        self.work.once(lambda driver: driver.save_board(self.board))
         listed = self.identifiers()
         for _ in range(_READINGS):
             wanted = {place: each for place, each in enumerate(listed) if only is None or each in only}
@@ -53,7 +52,7 @@ class _Files:
             before, listed = listed, self.identifiers()
             if before == listed and list(wanted.values()) == [block and block[0] for block in blocks]:
                 return [block for block in blocks if block]
-        raise Garbled("the file system keeps changing while it is read")
+        raise Garbled("the file system keeps changing while it is read; stop whatever sets this board, and try again")
 
     def _read_block(self, place: int, identifier: int, driver: MmibDriver) -> Block | None:
         files, in_place, self._next = FileSystem(driver, self.board), self._next == place, None
@@ -66,7 +65,7 @@ class _Files:
 
 
 class _Restore:
-    """Keeps the books of a restore, so that a failure can say what the board holds."""
+    """Tracks the steps of a restore, so that a failure can say what the board holds."""
 
     def __init__(self, files: _Files, present: list[Block]) -> None:
         self._files = files
@@ -84,7 +83,7 @@ class _Restore:
         return steps
 
     def run(self, wanted: list[Block]) -> None:
-        """A set between two steps is saved to flash, perhaps over a restored block, so the last word is a reading."""
+        """A set between two steps is saved to flash, perhaps over a restored block, so the result is read again."""
         work = self._files.work
         for _ in range(_ROUNDS):
             if not (steps := self.plan(wanted)):
@@ -95,7 +94,10 @@ class _Restore:
                 work.advance()
             self._held = self._files.read({block[0] for block in wanted})
         if self.plan(wanted):
-            raise Refused("the board keeps saving its own settings over the restored blocks, so it was not restarted")
+            raise Refused(
+                "the board keeps saving its own settings over the restored blocks, so it was not restarted; "
+                "stop whatever sets this board, and run the restore again"
+            )
 
     def _replace(self, old: Block | None, new: Block | None, driver: MmibDriver) -> None:
         """One step, so that nothing comes between a fault and its repair."""
@@ -133,7 +135,7 @@ def _backup(context: JobContext, request: Request) -> Json:
     with working_on(context, link, display) as work, leaving(UNCHANGED):
         blocks = _Files(work, number_of(display)).read()
         if not blocks:
-            raise Refused("the board's file system is empty")
+            raise Refused("the board's file system is empty, as it is after an erase, so there is nothing to back up")
     return {"blocks": len(blocks), "ibf": format_blocks(blocks)}
 
 
@@ -191,7 +193,7 @@ def _erase(context: JobContext, request: Request) -> Json:
                 gone += 1
                 work.advance()
             if files.identifiers():
-                raise Refused("the board has kept blocks")
+                raise Refused("the board still has blocks, perhaps because it saved its settings; run the erase again")
     return {"erased": len(listed)}
 
 

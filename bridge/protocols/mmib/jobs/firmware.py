@@ -1,18 +1,18 @@
 """Replacing a board's firmware."""
 
 from bridge.jobs.base import Job, JobContext, Json
-from bridge.jobs.formats.h86 import parse_records
 from bridge.jobs.work import leaving, need_consent, working_on
 from bridge.model.errors import UserError
 from bridge.model.site import Link
 from bridge.protocols.mmib.driver import MmibDriver
-from bridge.protocols.mmib.firmware import BAUDRATES, Download
+from bridge.protocols.mmib.firmware import BAUDRATES, Download, end_any_download
 from bridge.protocols.mmib.jobs.board import Request, find_board
+from bridge.protocols.mmib.jobs.h86 import parse_records
 from bridge.protocols.mmib.restart import await_ring
 from bridge.transports import endpoint_of
 
 _OLD = "the board keeps its old firmware"
-_ALONE = "a firmware download needs one board, connected directly"
+_ALONE = "a firmware download needs one board, connected directly and configured as a link of its own"
 
 
 class FirmwareRequest(Request):
@@ -56,6 +56,9 @@ def _run(context: JobContext, request: FirmwareRequest) -> Json:
 
     with working_on(context, link, display) as work:
         with leaving(state):
+            work.retried(lambda driver: driver.line.make_ready())
+            # An earlier attempt may have been killed a moment ago, with the board still waiting for its firmware.
+            work.once(lambda driver: end_any_download(driver.line))
             if (boards := work.retried(MmibDriver.ping)) != 1:
                 raise UserError(f"{boards} boards answer on the link {link.name}; {_ALONE}")
             work.expect(len(records))

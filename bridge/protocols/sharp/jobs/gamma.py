@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import groupby
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from bridge.jobs.base import Job, JobContext, Json
-from bridge.jobs.formats.gamma import parse_table, power_table, table_from_rows
 from bridge.jobs.work import UNCHANGED, Cancelled, Work, leaving, working_on
 from bridge.model.commands import Command
 from bridge.model.errors import UserError
 from bridge.model.parameter import Frozen
 from bridge.protocols.errors import Garbled, LinkError, Refused
 from bridge.protocols.sharp.gamma import BLOCKS, CHECKSUMS, Block, GammaMemory, Table, Values, join, split
+from bridge.protocols.sharp.jobs.tables import check_picture, parse_table, power_table, table_from_rows
 
 _MAX_READINGS = 4
 
@@ -27,17 +27,28 @@ class UploadRequest(Request):
     table: list[Any] | str | None = None
     """Rows, or the text of a file."""
     power: Annotated[float, Field(ge=0.1, le=10, strict=True)] | None = None
+    bits: Literal[8, 10, 12, 16] | None = None
+    force: bool = False
+    """Upload a table that would leave a dark or an inverted picture."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if (self.table is None) == (self.power is None):
             raise ValueError("give either table or power")
+        if self.bits and self.table is None:
+            raise ValueError("bits goes with table, not with power")
         return self
 
     def curve(self) -> Table:
         if self.table is None:
             return power_table(self.power or 1)
-        return parse_table(self.table, "table") if isinstance(self.table, str) else table_from_rows(self.table, "table")
+        if isinstance(self.table, str):
+            table = parse_table(self.table, "table", self.bits)
+        else:
+            table = table_from_rows(self.table, "table", self.bits)
+        if not self.force:
+            check_picture(table, "table", self.bits)
+        return table
 
 
 class _Transfer:
@@ -47,6 +58,10 @@ class _Transfer:
         self.work, self.memory = work, memory
         self.checksums = list(CHECKSUMS)
         """The likeliest first."""
+        self.old: dict[Block, Values] = {}
+        """What the blocks held before, as far as they were read."""
+        self.written: list[Block] = []
+        self._rule_is_known = False
 
     def read(self, block: Block) -> Values:
         with _at(block):
@@ -59,87 +74,115 @@ class _Transfer:
             if (values := self.read(block)) in seen:
                 return values
             seen.append(values)
-        raise Garbled(f"{block}: no two replies agree")
+        raise Garbled(f"{block}: no two replies agree, which points to noise on the line; check the cable")
 
     def write(self, block: Block, values: Values) -> None:
         with _at(block):
             self.work.retried(lambda driver: self.memory.write(driver, block, values, self.checksums[0]))
 
-    def settle_checksum(self, present: dict[Block, Values]) -> None:
-        """Write back what a block already holds, which changes nothing, under each rule until one is taken."""
-        telling = (each for each in BLOCKS if len({rule(each, present[each]) for rule in CHECKSUMS.values()}) > 1)
-        block = next(telling, BLOCKS[0])
-        for _ in CHECKSUMS:
-            with suppress(Refused):
-                return self.write(block, present[block])
-            self.checksums.reverse()
-        raise Refused(f"the monitor takes {block} under neither checksum rule")
+    def send(self, block: Block, values: Values) -> None:
+        """Write a block. The first one that the checksum rules disagree on shows which rule the monitor follows."""
+        self.written.append(block)
+        if self._rule_is_known or len({rule(block, values) for rule in CHECKSUMS.values()}) == 1:
+            self.write(block, values)
+        else:
+            self._write_and_check(block, values)
+            self._rule_is_known = True
 
-    def verify(self, block: Block, values: Values) -> None:
-        if self.read(block) == values:
-            return
-        # It may be noise, or a monitor that answers OK to a wrong checksum and drops the block.
+    def verify(self, block: Block, values: Values) -> bool:
+        """False if the block had to be written again."""
+        if self.read(block) == values or self.read(block) == values:
+            return True
+        self.written += [block] * (block not in self.written)
+        self._write_and_check(block, values)
+        return False
+
+    def _write_and_check(self, block: Block, values: Values) -> None:
+        """Try each checksum rule. A monitor may refuse a wrong checksum, or answer OK and drop the block."""
+        found = None
         for _ in CHECKSUMS:
             with suppress(Refused):
                 self.write(block, values)
-            if (found := self.read(block)) == values:
-                return
+                if (found := self.read(block)) == values or (found := self.read(block)) == values:
+                    return
             self.checksums.reverse()
+        if found is None:
+            raise Refused(f"the monitor takes {block} under neither checksum rule; this model may have no USER gamma")
         level, sent, held = next(row for row in zip(block.levels, values, found, strict=True) if row[1] != row[2])
         raise Refused(f"{block} reads back differently: level {level} is {held}, and {sent} was sent")
 
-    def undo(self, old: dict[Block, Values], changed: list[Block]) -> str:
-        """Put the old values back, and say how things stand."""
+    def undo(self) -> str:
+        """Put back the old values that are known, and say how things stand."""
+        left = list(self.written)
         with suppress(LinkError):
-            for block in list(changed):
+            for block in (block for block in self.written if block in self.old):
                 # A block that is refused or differs must not keep the others from being put back.
                 with suppress(Refused):
-                    with suppress(Refused):
-                        self.write(block, old[block])
-                    self.verify(block, old[block])
-                    changed.remove(block)
-        if not changed:
+                    if self.read(block) != self.old[block]:
+                        self._write_and_check(block, self.old[block])
+                    left.remove(block)
+        if not left:
             return "nothing was saved, and the monitor has its old table"
         return (
-            f"nothing was saved, but the monitor's working copy may hold new values in {_listed(changed)}, "
+            f"nothing was saved, but the monitor's working copy may hold new values in {_listed(left)}, "
             "until it is switched off at the mains or a table is uploaded"
         )
+
+
+def _read_before_upload(transfer: _Transfer, new: dict[Block, Values]) -> None:
+    """Read the old table, so that a failure can put it back.
+
+    That takes a third of the time, so it is done in full only if the table is in use. Otherwise a failure does not
+    show, and the saved table is untouched in any case. The reading then ends with the first block that will change.
+    """
+    in_use = _is_selected(transfer)
+    transfer.work.expect((3 if in_use else 2) * len(BLOCKS))
+    for block in BLOCKS:
+        transfer.old[block] = transfer.read(block)
+        if in_use:
+            transfer.work.advance()
+        elif transfer.old[block] != new[block]:
+            break
+
+
+def _write_table(transfer: _Transfer, new: dict[Block, Values]) -> None:
+    for block in BLOCKS:
+        if transfer.old.get(block) != new[block]:
+            transfer.send(block, new[block])
+        transfer.work.advance()
+    # A power cut or a standby brings the saved table back, also in blocks that have passed the check.
+    for may_repair in (True, True, False):
+        intact = []
+        for block in BLOCKS:
+            intact.append(transfer.verify(block, new[block]))
+            transfer.work.advance()
+        if all(intact):
+            break
+        if not may_repair:
+            raise Refused("the monitor keeps losing blocks; was it switched off? Upload the table again")
+        transfer.work.expect(len(BLOCKS))
+    if transfer.written and not transfer.verify(first := transfer.written[0], new[first]):
+        raise Refused(f"{first} has lost its new values; was the monitor switched off?")
 
 
 def _upload(context: JobContext, request: UploadRequest) -> Json:
     new = split(request.curve())
     with _transfer(context, request) as transfer:
         work, memory = transfer.work, transfer.memory
-        old: dict[Block, Values] = {}
         with leaving(UNCHANGED):
-            _check_awake(transfer)
-            work.expect(3 * len(BLOCKS))
-            for block in BLOCKS:
-                old[block] = transfer.read(block)
-                work.advance()
-            transfer.settle_checksum(old)
-        changed: list[Block] = []
-        with leaving(lambda: transfer.undo(old, changed)):
-            for block in BLOCKS:
-                changed += [block] * (new[block] != old[block])
-                transfer.write(block, new[block])
-                work.advance()
-            for block in BLOCKS:
-                transfer.verify(block, new[block])
-                work.advance()
-            # A power cut or a standby during the check would have brought the saved table back.
-            if changed and transfer.read_twice(changed[0]) != new[changed[0]]:
-                raise Refused(f"{changed[0]} has lost its new values; was the monitor switched off?")
+            _read_before_upload(transfer, new)
+        with leaving(transfer.undo):
+            _write_table(transfer, new)
         try:
             work.retried(memory.save)
         except LinkError as error:
             unsure = "the working copy holds the new table, which may or may not be saved; USER gamma was not selected"
-            with leaving(transfer.undo(old, changed) if isinstance(error, Refused | Cancelled) else unsure):
+            with leaving(transfer.undo() if isinstance(error, Refused | Cancelled) else unsure):
                 raise
         with leaving("the new table is saved, but USER gamma may not be selected"):
             work.retried(memory.select)
             if not work.retried(memory.is_selected):
-                raise Refused("the monitor did not take USER gamma")
+                raise Refused("the monitor did not take USER gamma, which some picture modes do not allow")
             if "gamma" in work.link.profile.parameters:
                 work.command(Command(request.display, "get", {"gamma": ""}))
     return {"blocks": len(BLOCKS), "checksum": transfer.checksums[0]}
@@ -174,17 +217,19 @@ def _reset(context: JobContext, request: Request) -> Json:
 def _transfer(context: JobContext, request: Request) -> Iterator[_Transfer]:
     link, display = context.site.display(request.display)
     if link.profile.protocol != "sharp" or link.dialect.get("tv"):
-        raise UserError(f"only Sharp PN monitors have a gamma table, and {display.name} is {link.profile.name}")
+        raise UserError(
+            f"only Sharp PN monitors have a gamma table, and {display.name} has the profile {link.profile.name}"
+        )
     with working_on(context, link, display) as work:
         yield _Transfer(work, GammaMemory(display.id))
 
 
-def _check_awake(transfer: _Transfer) -> None:
+def _is_selected(transfer: _Transfer) -> bool:
     """In standby the table could be saved, but not selected."""
     try:
-        transfer.work.retried(transfer.memory.is_selected)
+        return transfer.work.retried(transfer.memory.is_selected)
     except Refused as error:
-        raise Refused(f"the monitor does not report its gamma, as happens in standby ({error})") from None
+        raise Refused(f"the monitor does not report its gamma, as happens in standby ({error}); switch it on") from None
 
 
 @contextmanager
@@ -196,10 +241,11 @@ def _at(block: Block) -> Iterator[None]:
 
 
 def _listed(blocks: list[Block]) -> str:
-    return " and ".join(
-        f"{colour} block {', '.join(str(block.number) for block in own)}"
-        for colour, own in groupby(blocks, lambda block: block.colour)
-    )
+    def numbers(own: list[Block]) -> str:
+        return "1 to 16" if len(own) == 16 else ", ".join(str(block.number) for block in own)
+
+    by_colour = groupby(sorted(blocks, key=BLOCKS.index), lambda block: block.colour)
+    return " and ".join(f"{colour} block {numbers(list(own))}" for colour, own in by_colour)
 
 
 UPLOAD, DOWNLOAD, RESET = Job(UploadRequest, _upload), Job(Request, _download), Job(Request, _reset)

@@ -1,9 +1,7 @@
 import pytest
 
 from bridge.simulators import Fault
-from tests.jobs.samples import MACROS, RECORDS, h86
-
-START_AT_115200 = bytes.fromhex("AA 55 01 00 70 0C 00 7D FF 00")
+from tests.jobs.samples import MACROS
 
 
 def macro(tv, packets, target="tv"):
@@ -56,14 +54,16 @@ def test_packets_go_to_their_boards_or_to_the_named_display(bench):
     assert "board 4" in macro(tv, ":04 13AA 1")["message"]
 
 
-@pytest.mark.parametrize("packet", ["7000 000C", "148C 0001", "6002 0000", "6003", "6004 FFA1"])
+@pytest.mark.parametrize(
+    "packet", ["7000 000C", "148C 0001", "6002 0000", "6003", "6004 FFA1", "6006", "6008 1", "600A", "600C 7FFF"]
+)
 def test_no_macro_starts_a_download_or_changes_the_file_system(bench, packet):
     tv = bench("mmib", allow_dangerous=True, start=False)
     assert "no macro may" in macro(tv, f":01 6000 :00 {packet}")["message"]
     assert tv.sent == []
 
 
-@pytest.mark.parametrize("packet", ["9021 0018", "6008 0001", "18E2 0001", "1897 0001", "1FFF 0001", "600A"])
+@pytest.mark.parametrize("packet", ["9021 0018", "18E2 0001", "1897 0001", "1FFF 0001"])
 def test_a_packet_that_can_harm_needs_consent_before_any_is_sent(bench, packet):
     tv = bench("mmib", start=False)
     assert "needs allow_dangerous" in macro(tv, f":01 138D 0001 :01 {packet}")["message"]
@@ -79,66 +79,36 @@ def test_a_macro_that_breaks_says_how_far_it_got_and_repeats_no_key(bench):
     assert tv.monitor.presses == ["208C"]
 
 
-@pytest.fixture
-def tv(bench):
-    tv = bench("mmib", allow_dangerous=True, port="/dev/board")
-    tv.transport.set_baudrate = lambda baudrate: tv.transport.sent.append((tv.clock.now(), baudrate))
-    return tv
-
-
-def firmware(tv, records=RECORDS, **options):
-    return tv.job("mmib_firmware", display=tv.link.displays[0].name, h86=h86(records), **options)
-
-
-def test_a_download_switches_the_baud_rate_and_resends_a_refused_record(tv):
-    tv.simulator.refused_lines = [2, 2]
-    assert firmware(tv)["data"] == {"records": len(RECORDS), "resent": 2, "baudrate": 115200}
-    assert tv.sent[1:-1] == [START_AT_115200, 115200, *RECORDS[:2], RECORDS[2], RECORDS[2], *RECORDS[2:], 9600]
-    assert tv.monitor.firmware == RECORDS
-    assert tv.set(contrast=9)["status"] == "ok"
-
-
-def test_a_record_that_is_always_refused_ends_the_download(tv):
-    tv.simulator.refused_lines = [2] * 9
-    assert firmware(tv)["message"] == (
-        "record 3 was refused 5 times; try a lower baud rate; the board keeps its old firmware"
-    )
-    assert (tv.monitor.firmware, tv.sent[-1]) == ([], 9600)
-
-
-@pytest.mark.parametrize("delay_s", [0, 0.005, 0.02])
-def test_an_answer_too_many_never_leaves_a_hole_in_the_firmware(tv, delay_s):
-    tv.wire.inject(Fault.DOUBLED, when=RECORDS[1], delay_s=delay_s)
-    tv.simulator.refused_lines = [3]
-    assert firmware(tv)["message"].endswith("the board keeps its old firmware")
-    assert tv.monitor.firmware == []
-
-
 @pytest.mark.parametrize(
-    ("place", "words", "installed"), [(2, "keeps its old firmware", []), (-1, "keep it powered", RECORDS)]
+    "packet",
+    [
+        "1E9A 00FF",
+        "1E9A 000E",
+        "13AA FFFF",
+        "13AB 0003",
+        "138D 0000",
+        "139F 0002",
+        "208C 0001",
+        "14B4 0001",
+        "3000 8000",
+    ],
 )
-def test_a_download_that_breaks(tv, place, words, installed):
-    tv.unplug_at(RECORDS[place])
-    assert words in firmware(tv)["message"]
-    assert tv.monitor.firmware == installed
-
-
-def test_the_whole_file_is_checked_first(tv):
-    assert "line 6: its checksum" in firmware(tv, [*RECORDS[:5], RECORDS[5][:-1] + b"\0", *RECORDS[6:]])["message"]
+def test_a_value_that_no_set_would_send_needs_consent(bench, packet):
+    tv = bench("mmib", start=False)
+    assert "needs allow_dangerous" in macro(tv, f":01 138D 0001 :01 {packet}")["message"]
     assert tv.sent == []
 
 
-@pytest.mark.parametrize(
-    ("settings", "options", "words"),
-    [
-        ({"allow_dangerous": False}, {}, "needs allow_dangerous"),
-        ({"displays": 2}, {}, "is a ring"),
-        ({"monitors": 2}, {}, "2 boards answer"),
-        ({}, {"baudrate": 115200}, "over plain TCP the baud rate stays 9600"),
-        ({}, {"baudrate": 57600}, "one of 9600, 19200, 38400, 115200"),
-    ],
-)
-def test_a_download_is_refused(bench, settings, options, words):
-    tv = bench("mmib", **{"allow_dangerous": True} | settings)
-    assert words in firmware(tv, **options)["message"]
-    assert not any(frame[4] == 0x70 for frame in tv.sent)
+def test_a_macro_may_do_what_a_set_may_do(bench):
+    tv = bench("mmib")
+    assert macro(tv, ":01 1E9A 000D :01 15D2 FFEC :01 14BF 0004 :01 600B 0 :01 3000 C202 :01 4000")["status"] == "ok"
+    assert [tv.monitor.saved[item] for item in ("E9A", "5D2", "4BF", "AC8")] == [13, -20, 1, 2]
+
+
+def test_the_backlight_in_a_macro_follows_the_boards_steps(bench):
+    tv = bench("mmib")
+    assert "above its limit of 15" in macro(tv, ":01 13AA 0001 :01 13B4 0010")["message"]
+    assert tv.monitor.values["3AA"] == 32
+    assert macro(tv, ":01 1896 0020 :01 13B4 001F")["status"] == "ok"
+    assert macro(tv, ":01 13B4 001E")["status"] == "ok"
+    assert tv.monitor.values["3B4"] == 30

@@ -124,7 +124,9 @@ def _named_columns(header: _Row, data: list[_Row]) -> list[int]:
     _check_single_columns(header, data, columns)
     for row in data:
         if any(row.cells[len(header.cells) :]):
-            raise Mistake(f"row {row.number}: has more cells than the header in row {header.number}; delete or name them")
+            raise Mistake(
+                f"row {row.number}: has more cells than the header in row {header.number}; delete or name them"
+            )
     for column in _named(header, _LEVEL_NAMES):
         _check_rising(data, column)
     return columns

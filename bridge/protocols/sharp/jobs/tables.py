@@ -6,11 +6,12 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from bridge.jobs.formats import calibration, icc, spreadsheet
+from bridge.jobs.formats import calibration, icc
 from bridge.jobs.formats.calibration import Curve
 from bridge.jobs.formats.lines import Mistake, NotText, mistakes_in, numbered_lines, read_any_code_page
 from bridge.model.errors import FileMistakes, quote
 from bridge.protocols.sharp.gamma import COLOURS, LEVELS, TOP, Table
+from bridge.protocols.sharp.jobs import spreadsheet
 
 # A .cube may have 65536 rows.
 MAX_BYTES = 4 * 1024 * 1024
