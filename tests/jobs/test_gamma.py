@@ -54,6 +54,41 @@ def test_an_upload_takes_little_more_than_a_write_and_a_read_of_each_block(bench
     assert len(tv.sent) <= 1.2 * (48 + 48 + 2)
 
 
+CHAINS = {"a chain": {"displays": 3}, "one of a chain": {"displays": {"tv_2": {"id": 2}}, "monitors": 3}}
+
+
+@pytest.mark.parametrize("chain", CHAINS)
+def test_the_lock_on_a_monitor_is_cancelled_at_the_end(bench, chain):
+    tv = bench("sharp-pn", **CHAINS[chain])
+    assert tv.job("gamma_download", display="tv_2")["status"] == "ok"
+    assert (tv.sent.count(b"IDLK0002\r\n"), tv.monitor.locked_id) == (1, 0)
+
+
+def test_a_command_for_the_first_monitor_does_not_go_through_the_lock(bench):
+    tv = bench("sharp-pn", 3)
+    tv.at_request(b"UGGW", lambda: tv.submit("tv_1", "set", {"volume": 7}))
+    assert upload(tv, "tv_2")["status"] == "ok"
+    assert [monitor.values["VOLM"] for monitor in tv.monitors] == [7, 15, 15]
+
+
+@pytest.mark.parametrize("chain", CHAINS)
+@pytest.mark.parametrize(
+    "trouble", ["no IDLK", "a pause with a power cut", *sorted(Fault.__members__.keys() - {"ENDLESS"})]
+)
+def test_no_block_reaches_another_monitor(bench, chain, trouble):
+    tv = bench("sharp-pn", **CHAINS[chain])
+    before = state(tv.monitor)
+    if trouble == "no IDLK":
+        tv.monitor.refuses.add("IDLK")
+    elif trouble in Fault.__members__:
+        tv.wire.inject(Fault[trouble], when=b"IDLK0002")
+        tv.wire.inject(Fault[trouble], when=b"UGGW03")
+    else:
+        tv.on_progress = lambda done: done == 9 and (tv.monitor.power_cycle(), tv.clock.sleep(5))
+    assert upload(tv, "tv_2")["status"] == "ok"
+    assert [state(monitor) for monitor in tv.monitors] == [before, (HELD, HELD, 4), before]
+
+
 def test_over_a_table_in_use_only_the_blocks_that_differ_are_written(bench):
     tv = in_use(bench)
     tv.monitor.gamma = copy.deepcopy(HELD)

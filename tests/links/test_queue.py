@@ -100,7 +100,9 @@ def test_a_set_waits_for_the_exchange_in_flight_and_no_more(profile, displays, s
         link.clock.after(0.013 * level, submit)
         link.until(lambda level=level: level in [result.get("transaction") for result in link.results])
         next_request = link.sent[seen[0]]
-        assert next_request.startswith((b"CONT0", b"\x8c", b"QBTM\x8a", b"\xaa\x55\x00\xaa\x13"))
+        # An MMIB's first set of an item begins by reading it.
+        reads_first = level == 1 and next_request[3:5] == b"\xaa\x03"
+        assert reads_first or next_request.startswith((b"CONT0", b"\x8c", b"QBTM\x8a", b"\xaa\x55\x00\xaa\x13"))
 
 
 def test_a_command_that_has_waited_thirty_seconds_expires():

@@ -7,3 +7,5 @@ def _reseal(data):
 
 SCENARIOS = {"mmib": Scenario("mmib", 3, {"power": "AC2", "brightness": "3A9", "contrast": "3AA"}, "key_left", "20B6")}
 FUZZING = {"mmib": Fuzzing("mmib", {"displays": 2}, (b"\xaa\x55",), _reseal)}
+# The simulated board has the default of 16 backlight steps.
+OF_OTHER_MODELS = {"mmib": {("backlight", 255)}}

@@ -241,11 +241,16 @@ def from_board(*bodies):
         ("anti_sticking_shift", 2, "86 1D 00 00 A4", "86 0D 00 00 94", "86 0D 00 00 94"),
         ("anti_sticking_shift", 8, "86 1D 03 00 A7", "86 0D 00 00 94", "86 0D 03 00 97"),
         ("color_temperature", "7100", "A0 15 05 00 BB", "A0 05 00 00 A6", "A0 05 05 00 AB"),
-        ("input", "DVI", "3A 17 01 00 53", "3A 07 00 00 42", "3A 07 01 00 43"),
     ],
 )
 def test_mmib_set_and_its_reading(name, value, write, read, reading):
-    check_set("mmib", name, value, to_board(write, read), from_board(write, reading))
+    # The first read tells whether the write leaves anything to save.
+    check_set("mmib", name, value, to_board(read, write, read), from_board(read, write, reading))
+
+
+def test_mmib_set_of_an_item_that_is_known_to_differ():
+    write = "3A 17 01 00 53"
+    check_set("mmib", "input", "DVI", to_board(write, "3A 07 00 00 42"), from_board(write, "3A 07 01 00 43"))
 
 
 @pytest.mark.parametrize(

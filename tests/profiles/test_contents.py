@@ -40,15 +40,15 @@ def test_mmib_has_each_legible_item_of_appendix_2():
     appendix = {
         "1": "38D 49A 4B9-4BC 73A 4A0 8CE-8D1 E3C E3D E9A 3B9 3BA 5B1 4B0 4A7 3CD 5D7 4A8 4AA-4AE 5B7 4B4-4B7 4BE-4C0",
         "2": "399-39F 5B6 433 437-439 891 ABF 3A1-3A8 3BC-3C1 AC7-ACC",
-        "3": "3D6 3D7 3E1-3E8 AC0 3EA-3EC 3F1-3F5 3DC 3D9 3DA",
+        "3": "3D6-3D8 3E1-3E8 AC0 3EA-3EC 3F1-3F5 3DC 3D9 3DA",
         "4": "3A9-3AC 5A0 4C3 5F0-5F2 4AF 763 4C4 AC3 3B4",
-        "5": "3C8 3C9 3FB-3FF 3C4 3C5 47C-480 5AF 5B0 461 463-467 AB3 469 476 478 AB4",
+        "5": "3C7-3C9 3FB-3FF 3C4 3C5 47C-480 5AF 5B0 461 463-467 AB3 469 476 478 AB4",
         "6": "8E4-8EA AC5 410 AC1 8E2 AC2 486 487 445-44F 59C-59F 451-459 5B9 5BA 5D1-5D5 5BC 5BD 5C3 5C5-5C9 5CB 5CC "
         "D82-D88 490",
         "7": "74E-753 756 757 769-76B",
         "8": "894-898 89B 89C",
         "9": "58D 5B5 5F3 759 8CC 8D3 8D4 A72 AA4 AB0-AB2",
-        "commands": "4000 6009 600B 208B-208D 20B6 20B7 308B-308D 30B6 30B7",
+        "commands": "3000 4000 6009 600B 208B-208D 20B6 20B7 308B-308D 30B6 30B7",
     }
     found = {int(each.code, 16) for each in parameters("mmib")}
     found |= {codes[0] for each in parameters("mmib") if each.wire.get("radio") for codes in each.options.values()}

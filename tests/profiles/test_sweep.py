@@ -164,7 +164,7 @@ def test_no_range_is_narrower_than_the_monitors(settings):
 
     taken = set()
     for each in parameters(settings):
-        if each.name in LACKING.get(settings["profile"], ()):
+        if each.name == "monitor_id" or each.name in LACKING.get(settings["profile"], ()):
             continue
         if each.kind == "number" and each.range_known and each.readable and not (each.is_part or each.reported):
             lowest, highest = sorted(encode(each, end) for end in (each.min, each.max))

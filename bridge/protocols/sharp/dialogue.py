@@ -1,5 +1,6 @@
 """What a single Sharp monitor and a chain have in common: one request, and its final reply."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterable
 
@@ -7,7 +8,7 @@ from bridge.model.errors import UserError
 from bridge.model.parameter import Parameter, Raw
 from bridge.model.site import Link
 from bridge.protocols.driver import Address, at_risk
-from bridge.protocols.errors import Garbled
+from bridge.protocols.errors import Garbled, LinkError
 from bridge.protocols.line import Line
 from bridge.protocols.ordered import OrderedDriver
 from bridge.protocols.sharp import codec
@@ -17,6 +18,9 @@ from bridge.protocols.sharp.login import Login
 # A forwarded request may draw a WAIT from each monitor on its way.
 _MAX_WAITS = 30
 _POWER_OFF_FACTOR = 1.5
+_UNLOCK = "IDLK0000"
+_LOCK_TRUSTED_S = 0.5
+"""Beyond the gap. A power cut erases a lock without a word, but no monitor restarts this quickly."""
 
 
 class SharpDialogue(OrderedDriver):
@@ -27,6 +31,10 @@ class SharpDialogue(OrderedDriver):
         self._tv = codec.Dialect(**link.dialect).tv
         self._login = Login(link, line, b"\r" if self._tv else b"\r\n")
         self._sent = ""
+        self._wants_lock, self._can_lock = False, True
+        self._locked: Address = None
+        """The monitor that our IDLK may still be sending all requests to."""
+        self._lock_trusted_until = -math.inf
         line.padding = codec.PADDING
 
     @classmethod
@@ -47,13 +55,35 @@ class SharpDialogue(OrderedDriver):
             self._notice(stray)
         self.line.open(self._login.perform)
 
-    def get_in_step(self) -> None:  # TEMPORARY
-        self.resynchronise()
+    def ask(self, request: str, address: Address, *, lock: bool = False) -> str:
+        """Any command, such as `UGRR0001`, to one monitor. Gives the final reply, without its ID.
 
-    def ask(self, request: str, address: Address) -> str:
-        """Any command, such as `UGRR0001`, to one monitor. Gives the final reply, without its ID."""
+        With `lock`, a run of requests selects its monitor once (IDLK), and not before each of them (IDSL).
+        Any other request cancels the lock first. End the run with `release_lock`.
+        """
         self.resynchronise()
-        return self._ask(request, address).content()
+        self._wants_lock = lock and self._can_lock
+        try:
+            reply = self._ask(request, address)
+        finally:
+            self._wants_lock = False
+        if self._locked is not None and reply.id == self._locked:
+            self._lock_trusted_until = self.line.clock.now() + self.link.tuning.gap_s + _LOCK_TRUSTED_S
+        return reply.content()
+
+    def release_lock(self) -> None:
+        if self._locked is None:
+            return
+        self._transmit(_UNLOCK, urgent=False)
+        self._locked = None
+        try:
+            if (reply := self._final_reply()).text != "OK":
+                raise Garbled(f"{reply.text[:20]!r} came in reply to {_UNLOCK}")
+        except LinkError:
+            # Resynchronising cancels any lock.
+            self._forget_addressing()
+            self.line.trust.fault()
+            raise
 
     def raw(self, command: str, address: Address) -> str:
         if not (command.isascii() and command.isprintable() and 4 < len(command) <= 200) or command.endswith("+"):
@@ -101,8 +131,9 @@ class SharpDialogue(OrderedDriver):
 
     def _ask(self, request: str, address: Address, timeout_s: float | None = None, new_id: int | None = None) -> Reply:
         """A monitor that is given a `new_id` signs its reply with that."""
-        selected = self._select(address)
-        self._send(request, urgent=selected)
+        is_locked = self._wants_lock and self._locked == address and self.line.clock.now() < self._lock_trusted_until
+        selected = is_locked or self._select(address)
+        self._send(request, urgent=selected, through_lock=self._wants_lock and self._locked == address)
         with at_risk():
             reply = self._final_reply(timeout_s)
             if new_id is None or reply.id != new_id:
@@ -110,15 +141,32 @@ class SharpDialogue(OrderedDriver):
         return reply
 
     def _send_selection(self, address: Address) -> None:
-        """Never left to an earlier lock, which a power cut erases without a word."""
-        self._send(f"IDSL{address:04}")
+        """A lock is relied on only straight after a reply that proved it, since a power cut erases it."""
+        self._send(f"{'IDLK' if self._wants_lock else 'IDSL'}{address:04}")
+        self._locked = address if self._wants_lock else None
         reply = self._final_reply()
+        if self._wants_lock and reply.is_refusal:
+            # This model may lack IDLK.
+            self._wants_lock = self._can_lock = False
+            self._send(_UNLOCK)
+            self._final_reply()
+            self._send_selection(address)
+            return
         reply.content()
         if reply != Reply("OK", address) or self.line.contradicted() or not self.line.trust.is_synchronised:
             self.line.trust.fault()
             raise Garbled(f"the monitor with ID {address} did not confirm its selection")
 
-    def _send(self, request: str, *, urgent: bool = False) -> None:
+    def _send(self, request: str, *, urgent: bool = False, through_lock: bool = False) -> None:
+        cancels_lock = request == _UNLOCK or request.endswith("+")
+        if not (through_lock or cancels_lock):
+            self.release_lock()
+        self._transmit(request, urgent=urgent)
+        if cancels_lock:
+            self._locked = None
+
+    def _transmit(self, request: str, *, urgent: bool) -> None:
+        self._lock_trusted_until = -math.inf
         self.connect()
         self.line.send(codec.frame(request, tv=self._tv), urgent=urgent, greet=self._login.perform)
         self._sent = request.strip()

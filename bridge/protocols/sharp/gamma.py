@@ -61,7 +61,7 @@ class GammaMemory:
     address: Address
 
     def read(self, driver: SharpDialogue, block: Block) -> Values:
-        reply = driver.ask(f"UG{block.colour[0].upper()}R{block.number:04}", self.address)
+        reply = driver.ask(f"UG{block.colour[0].upper()}R{block.number:04}", self.address, lock=True)
         values = tuple(map(int, re.findall("....", reply))) if re.fullmatch("[0-9]{128}", reply) else ()
         if not values or max(values) > TOP:
             driver.line.trust.fault()
@@ -70,7 +70,7 @@ class GammaMemory:
 
     def write(self, driver: SharpDialogue, block: Block, values: Values, checksum: str) -> None:
         request = f"UG{block.colour[0].upper()}W{_digits(block, values)}{CHECKSUMS[checksum](block, values):02X}"
-        self._tell(driver, request)
+        self._tell(driver, request, lock=True)
 
     def save(self, driver: SharpDialogue) -> None:
         self._tell(driver, "UGSV0000")
@@ -84,8 +84,8 @@ class GammaMemory:
     def is_selected(self, driver: SharpDialogue) -> bool:
         return driver.ask("GAMM????", self.address).lstrip("0") == str(_USER)
 
-    def _tell(self, driver: SharpDialogue, request: str) -> None:
-        if (reply := driver.ask(request, self.address)) != "OK":
+    def _tell(self, driver: SharpDialogue, request: str, *, lock: bool = False) -> None:
+        if (reply := driver.ask(request, self.address, lock=lock)) != "OK":
             driver.line.trust.fault()
             raise Garbled(f"{reply[:20]!r} came in place of OK", uncertain=True)
 

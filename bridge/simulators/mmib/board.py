@@ -10,29 +10,31 @@ READ, WRITE, KEY, REPEATED_KEY, SAVE, PING, SYSTEM, FIRMWARE, RAM_READ, RAM_WRIT
 _OK_KEY = 0x08C
 _KEYS = (0x0B6, 0x08B, 0x0B7, 0x08D, _OK_KEY)
 _RESTART, _BACKLIGHT, _STORE_TIMING = "6009", "600B", ("600A", "600C")
-_HIGHEST_TILE = 0x400
+_BLACK, _HIGHEST_TILE = "3000", 0x400
 
 
 class MmibBoard(Monitor):
     """Its `id` is the number that the last ping gave it, and 0 before that."""
 
     def __init__(self) -> None:
-        super().__init__({**items.INITIAL, **items.READ_ONLY, _BACKLIGHT: 1})
+        super().__init__({**items.INITIAL, **items.READ_ONLY, _BACKLIGHT: 1, _BLACK: 0})
         self.saved: dict[str, Value] = dict(items.INITIAL)
         self.saves = 0  # how often the flash was written
         self.files = FileSystem()
         self.ram: dict[int, int] = {}  # what commands 8 and 9 reach, by address
-        self.forced_black = False
         self.enabled_as = dict(items.ENABLED_AS)
         self.firmware: list[bytes] = []  # the records of the last download that was completed
+
+    @property
+    def forced_black(self) -> bool:
+        return bool(self.values[_BLACK])
 
     def power_cycle(self) -> None:
         super().power_cycle()
         self.id = 0
-        self.values.update(self.saved, **{_BACKLIGHT: 1})
+        self.values.update(self.saved, **{_BACKLIGHT: 1, _BLACK: 0})
         self.values[FLAGS] = self.number(FLAGS) & ~items.MENU_OPEN
         self._mirror_power()
-        self.forced_black = False
         self.ram.clear()
         self.files.current.clear()
         self.files.start_session()
@@ -72,7 +74,7 @@ class MmibBoard(Monitor):
     def join_wall(self, tile: int, layout: int) -> None:
         """Table 7.3. Tile 0 leaves the board's place in the wall as it is."""
         self.values.update({"AC8": layout & 0x3F, "AC9": layout >> 8 & 0x3F, "ACC": layout >> 15})
-        self.forced_black = bool(layout & 1 << 14)
+        self.values[_BLACK] = layout >> 14 & 1
         if tile:
             self.values["AC7"] = tile
 

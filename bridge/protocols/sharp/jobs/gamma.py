@@ -13,6 +13,7 @@ from bridge.model.commands import Command
 from bridge.model.errors import UserError
 from bridge.model.parameter import Frozen
 from bridge.protocols.errors import Garbled, LinkError, Refused
+from bridge.protocols.sharp.dialogue import SharpDialogue
 from bridge.protocols.sharp.gamma import BLOCKS, CHECKSUMS, Block, GammaMemory, Table, Values, join, split
 from bridge.protocols.sharp.jobs.tables import check_picture, parse_table, power_table, table_from_rows
 
@@ -221,7 +222,13 @@ def _transfer(context: JobContext, request: Request) -> Iterator[_Transfer]:
             f"only Sharp PN monitors have a gamma table, and {display.name} has the profile {link.profile.name}"
         )
     with working_on(context, link, display) as work:
-        yield _Transfer(work, GammaMemory(display.id))
+        try:
+            yield _Transfer(work, GammaMemory(display.id))
+        finally:
+            # The driver also cancels a lock before its next request, and when it starts.
+            work.cancelled = False
+            with suppress(LinkError):
+                work.once(SharpDialogue.release_lock)
 
 
 def _is_selected(transfer: _Transfer) -> bool:
