@@ -133,7 +133,7 @@ class Adjuster:
 
     def _get(self, group: list[Key], *, insist: bool = False) -> dict[str, Outcome]:
         command = Command(group[0][0], "get", {name: "" for _, name in group})
-        outcomes = self._work.command(command)
+        outcomes = self._work.read(command)
         if insist and any(outcome.error in _LOST for outcome in outcomes):
             self._check_present(command.target)
             outcomes = self._work.command(command)

@@ -106,6 +106,13 @@ class Work:
             raise Unreachable(result.message, transient=False)
         return list(result.outcomes)
 
+    def read(self, command: Command) -> list[Outcome]:
+        """Run a get. Unlike a plain get, it waits for a monitor that cannot answer because it is warming up."""
+        while True:
+            outcomes = self.command(command)
+            if not (any(each.error for each in outcomes) and self._context.hub.pause_if_starting(command.target, 0.5)):
+                return outcomes
+
     def save(self, displays: Iterable[Display]) -> None:
         """Save these monitors' settings, where the family needs that. Raises if any is not saved.
 

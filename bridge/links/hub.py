@@ -19,6 +19,7 @@ from bridge.links.worker import Worker
 from bridge.model.commands import Command, Outcome, Result
 from bridge.model.errors import UserError
 from bridge.model.site import Link, Site, Target
+from bridge.model.status import Status
 from bridge.protocols.driver import Driver
 from bridge.protocols.trace import Observer, ReplyTimes
 from bridge.transports import Transport, transport_for
@@ -111,6 +112,14 @@ class Hub:
         if (left_s := until - self._clock.now()) > 0:
             log.info("waiting %.0f s, during which the monitor must not be sent anything", left_s)
             self._clock.sleep(left_s)
+
+    def pause_if_starting(self, display: str, pause_s: float) -> bool:
+        """If the display is warming up, when a refusal only means "not yet", sleep for a moment and say so."""
+        link, _ = self.site.display(display)
+        lifecycle = self._worker(link.name).scheduler.state.displays[display].lifecycle
+        if is_starting := lifecycle.status is Status.STARTING and self._clock.now() < lifecycle.ready_at:
+            self._clock.sleep(pause_s)
+        return is_starting
 
     def trace(self, link: str, observer: Observer) -> Callable[[], None]:
         """Show each frame of a link to `observer`, on the link's thread, until the function that is given is called."""

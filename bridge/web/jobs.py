@@ -63,14 +63,14 @@ def read_upload(kind: str, request: Json) -> Json:
 
 
 def _read(kind: str, path: Path) -> Json:
-    from bridge.jobs.formats.gamma import read_table
     from bridge.jobs.formats.snapshot import read_snapshot
+    from bridge.protocols.sharp.jobs.tables import read_table
 
     return {"table": read_table(path)} if kind == "gamma" else {"snapshot": read_snapshot(path).model_dump()}
 
 
 def _power_curve(exponent: object) -> Json:
-    from bridge.jobs.formats.gamma import power_table
+    from bridge.protocols.sharp.jobs.tables import power_table
 
     if isinstance(exponent, bool) or not isinstance(exponent, int | float) or not 0.1 <= exponent <= 10:
         raise UserError("the exponent should be a number from 0.1 to 10, such as 2.2")

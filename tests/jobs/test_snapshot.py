@@ -26,7 +26,8 @@ def test_every_family_comes_back_from_other_settings_and_from_standby(bench, pro
     assert {"power", "input"} <= set(saved["settings"])
     for name in chance.sample(sorted(saved["settings"]), k=min(len(saved["settings"]), 25)):
         parameter = tv.link.profile.parameters[name]
-        if name != "power" and parameter.kind != "text":
+        # Some monitors take a calibration value only in a user preset, which a later test covers.
+        if name != "power" and parameter.kind != "text" and not parameter.calibration:
             tv.set(**{name: chance.choice(list(parameter.options) or [parameter.min, parameter.max])})
     assert tv.job("snapshot_diff", display="tv", snapshot=saved)["data"]["differences"]
     tv.set(power="OFF")
@@ -38,6 +39,30 @@ def test_every_family_comes_back_from_other_settings_and_from_standby(bench, pro
     assert tv.job("snapshot_diff", display="tv", snapshot=saved)["data"]["differences"] == []
     assert tv.monitor.presses == presses
     assert tv.progress[-1][0] == tv.progress[-1][1]
+
+
+@pytest.mark.parametrize("profile", ["samsung-mdc", "philips-sicp", "sharp-pn"])
+def test_a_monitor_that_is_warming_up_is_read_when_it_is_ready(bench, profile):
+    tv = bench(profile, sim={"warm_up_s": 3})
+    saved = tv.job("snapshot_save", display="tv")["data"]["snapshot"]
+    tv.set(power="OFF")
+    data = tv.job("snapshot_restore", display="tv", snapshot=saved)["data"]
+    assert ([change["parameter"] for change in data["changed"]], data["skipped"]) == (["power"], {})
+    tv.set(power="OFF")
+    tv.set(power="ON")
+    assert tv.job("snapshot_save", display="tv")["data"]["snapshot"]["settings"] == saved["settings"]
+
+
+def test_a_value_that_only_another_mode_takes_is_reported(bench):
+    tv = bench("philips-sicp")
+    saved = tv.job("snapshot_save", display="tv")["data"]["snapshot"]
+    tv.set(color_temperature="User 1", red_offset=0)
+    response = tv.job("snapshot_restore", display="tv", snapshot=saved)
+    assert (response["status"], [each["parameter"] for each in response["data"]["failed"]]) == (
+        "partial",
+        ["red_offset"],
+    )
+    assert tv.state("tv", "color_temperature") == "Native"
 
 
 def test_a_file_of_version_1_is_restored_in_full(bench):
