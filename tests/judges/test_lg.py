@@ -7,7 +7,7 @@ import pytest
 from bridge.model.loader import load_profile
 from bridge.simulators import Fault, create
 
-lg = pytest.importorskip("lg_rs232_tv", reason="run .ci/judges-lgnec")
+lg = pytest.importorskip("lg_rs232_tv", reason="run .ci/judges")
 
 
 def drive(port, dialogue, set_id=1):

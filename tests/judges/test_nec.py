@@ -11,7 +11,7 @@ from bridge.model.loader import load_profile
 from bridge.protocols.codes import written_codes
 from bridge.simulators import create
 
-sdk = pytest.importorskip("nec_pd_sdk.nec_pd_sdk", reason="run .ci/judges-lgnec")
+sdk = pytest.importorskip("nec_pd_sdk.nec_pd_sdk", reason="run .ci/judges")
 
 SETTINGS = [each for each in load_profile("nec").parameters.values() if not each.wire.get("command")]
 

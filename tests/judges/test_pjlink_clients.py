@@ -1,4 +1,4 @@
-"""aiopjlink2 and pypjlink2 drive our simulator. `.ci/judges-pjlink` installs them."""
+"""aiopjlink2 and pypjlink2 drive our simulator. `.ci/judges` installs them."""
 
 import asyncio
 

@@ -1,4 +1,4 @@
-"""Our command line drives the emulator in pjlink-advance. `.ci/judges-pjlink` installs it."""
+"""Our command line drives the emulator in pjlink-advance. `.ci/judges` installs it."""
 
 import asyncio
 import json
