@@ -1,49 +1,55 @@
-"""The command line. Each command is a module, which has a function of its name or, for subcommands, an `app`."""
+"""The command line. A command's module is imported only when that command runs."""
 
 import io
 import json
 import sys
+from collections.abc import Container
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from bridge import __version__
+from bridge.cli.catalogue import ABOUT, COMMANDS, PROGRAM
+from bridge.cli.help import Command, Group
 from bridge.model.errors import UserError
-
-_COMMANDS = {
-    "Start here": ("demo", "init", "check", "run"),
-    "By hand": ("get", "set", "watch", "parameters", "raw"),
-    "Finding and trying": ("doctor", "discover", "simulate"),
-    "Service jobs": ("snapshot", "gamma", "wall", "mmib", "ha"),
-}
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"monitor2mqtt {__version__}")
+        print(f"{PROGRAM} {__version__}")
         raise typer.Exit
 
 
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
-    """A bridge between professional monitors and MQTT, with Home Assistant discovery."""
+    pass
 
 
-def _app(wanted: str | None) -> typer.Typer:
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, callback=_root)
-    panels = {name: panel for panel, names in _COMMANDS.items() for name in names}
-    # Only the command that is to run is imported, so that the service does not carry the others in memory.
-    for name in [wanted] if wanted in panels else [] if wanted == "--version" else panels:
-        module = import_module(f"{__name__}.{name}")
-        if hasattr(module, "app"):
-            app.add_typer(module.app, name=name, rich_help_panel=panels[name])
+def application(wanted: Container[str]) -> typer.Typer:
+    """The commands that are not `wanted` are there by name alone, for the help page and for spelling suggestions."""
+    app = typer.Typer(
+        cls=Group,
+        help=ABOUT,
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for name in COMMANDS:
+        if name not in wanted:
+            app.command(name)(lambda: None)
+        elif hasattr(module := import_module(f"{__name__}.{name}"), "app"):
+            for subcommand in module.app.registered_commands:
+                subcommand.cls = Command
+            app.add_typer(module.app, name=name, cls=Group)
         else:
-            command = getattr(module, name, None) or getattr(module, f"{name}_")
             # A value may be negative, and so look like an option.
             settings = {"ignore_unknown_options": name == "set"}
-            app.command(name, rich_help_panel=panels[name], context_settings=settings)(command)
+            function = getattr(module, name, None) or getattr(module, f"{name}_")
+            app.command(name, cls=Command, context_settings=settings)(function)
     return app
 
 
@@ -53,8 +59,9 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal's encoding may lack the letters of a user's name or path.
         sys.stdout.reconfigure(errors="backslashreplace")
+    command = [word for word in arguments if not word.startswith("-")][:1]
     try:
-        _app(arguments[0] if arguments else None)(arguments, prog_name="monitor2mqtt")
+        application(command)(arguments, prog_name=PROGRAM)
     except UserError as error:
         print(error, file=sys.stderr)
         if "--json" in arguments:
