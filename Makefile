@@ -38,6 +38,7 @@ lint: $(LINT)/installed
 
 reference: $(TEST)/installed
 	$(TEST)/bin/python -m bridge.model.reference docs/reference
+	$(TEST)/bin/python -m bridge.cli.reference docs/commands.md
 
 clean:
 	rm -rf .venv

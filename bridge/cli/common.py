@@ -1,24 +1,22 @@
 """The options and the output that commands share."""
 
 import json
+import logging
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from bridge.jobs.base import Json
-from bridge.model.commands import Command
-from bridge.model.values import payload
-from bridge.mqtt.remote import Remote
 from bridge.service import logs
-from bridge.service.session import open_session
 from bridge.settings import Config, load_config
+
+Json = dict[str, Any]
 
 ConfigOption = Annotated[
     Path | None,
-    typer.Option("--config", "-c", metavar="FILE", help="The config; otherwise the usual places are tried."),
+    typer.Option("--config", "-c", metavar="FILE", help="The config file. If left out, the usual places are tried."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 LogLevelOption = Annotated[
@@ -28,25 +26,18 @@ TargetArgument = Annotated[str, typer.Argument(help="A display, a link or a grou
 DisplayArgument = Annotated[str, typer.Argument(help="A display.")]
 
 
-def load(path: Path | None, log_level: str = "error") -> Config:
+def set_up_logs(log_level: str) -> None:
     logs.set_up(log_level)
+    if log_level.lower() in ("warning", "error"):
+        # The hub says at this level that it waits out a monitor's required silence, which would look like a hang.
+        logging.getLogger("bridge.links.hub").setLevel(logging.INFO)
+
+
+def load(path: Path | None, log_level: str = "error") -> Config:
+    set_up_logs(log_level)
     config = load_config(path)
     logs.hide(config.secrets)
     return config
-
-
-def run_command(config: Config, command: Command, *, as_json: bool) -> None:
-    """Print the result, and exit with 1 unless all went well."""
-    # Checked here too, since a name that is none cannot be made into a topic.
-    config.site.target(command.target)
-    with open_session(config) as session:
-        result = session.command(command)
-    if as_json:
-        print(json.dumps(result, indent=2))
-    else:
-        _print_outcomes(result)
-    if result["status"] != "ok":
-        raise typer.Exit(1)
 
 
 def run_job(
@@ -64,6 +55,9 @@ def run_job(
     """
     from rich.console import Console
     from rich.progress import Progress
+
+    from bridge.mqtt.remote import Remote
+    from bridge.service.session import open_session
 
     console = Console(stderr=True)
     with (
@@ -89,16 +83,3 @@ def run_job(
         raise typer.Exit(1)
     data: Json = response["data"]
     return data
-
-
-def _print_outcomes(result: Json) -> None:
-    """One value alone is printed bare, for scripts."""
-    if "message" in result:
-        print(result["message"], file=sys.stderr)
-    outcomes = result.get("outcomes", [])
-    for outcome in outcomes:
-        where = f"{outcome['display']}/{outcome['parameter']}"
-        if "value" not in outcome:
-            print(f"{where}: {outcome.get('message', 'superseded by a later set')}", file=sys.stderr)
-        else:
-            print(*([where] if len(outcomes) > 1 else []), payload(outcome["value"]))

@@ -2,7 +2,8 @@ from typing import Annotated
 
 import typer
 
-from bridge.cli.common import ConfigOption, JsonOption, LogLevelOption, TargetArgument, load, run_command
+from bridge.cli.common import ConfigOption, JsonOption, LogLevelOption, TargetArgument
+from bridge.cli.one_shot import run_command
 from bridge.model.commands import Command
 
 
@@ -14,4 +15,4 @@ def get(
     log_level: LogLevelOption = "error",
 ) -> None:
     """Read parameters from the monitors."""
-    run_command(load(config, log_level), Command(target, "get", dict.fromkeys(parameters or (), "")), as_json=as_json)
+    run_command(config, log_level, Command(target, "get", dict.fromkeys(parameters or (), "")), as_json=as_json)

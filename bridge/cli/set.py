@@ -2,7 +2,8 @@ from typing import Annotated
 
 import typer
 
-from bridge.cli.common import ConfigOption, JsonOption, LogLevelOption, TargetArgument, load, run_command
+from bridge.cli.common import ConfigOption, JsonOption, LogLevelOption, TargetArgument
+from bridge.cli.one_shot import run_command
 from bridge.model.commands import Command
 
 
@@ -15,4 +16,4 @@ def set_(
     log_level: LogLevelOption = "error",
 ) -> None:
     """Set a parameter, and print what the monitors confirmed."""
-    run_command(load(config, log_level), Command(target, "set", {parameter: value}), as_json=as_json)
+    run_command(config, log_level, Command(target, "set", {parameter: value}), as_json=as_json)

@@ -22,6 +22,21 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LOOKALIKES = {"\u00a0\u202f": "a no-break space", "\u2018\u2019\u201c\u201d\u201e": "curly quotes"}
+# The likely fix for a line that is not TOML: the first whose patterns fit the parser's message and the line.
+_SYNTAX_HINTS = (
+    ("curly quotes", "", 'use straight quotes (")'),
+    ("no-break space", "", "retype it"),
+    ("", "[\u200b\ufeff\u3000]", "that line has an invisible character; retype it"),
+    ("", r"^\s*```", "remove the lines of backticks and all that is outside them"),
+    ("overwrite|twice|Duplicate", "", "this key or table is already given further up"),
+    ("Unescaped|hex value|Unicode", "", "put text that has a backslash in 'single quotes'"),
+    ("Expected '='|Invalid statement", "", "write key = value, with no space in the key; a comment starts with #"),
+    ("Expected ']", "", "a table starts with a line such as [links.lobby], its name made of A-Z, digits, _ and -"),
+    ("Invalid value", r"(?i)=\s*(true|false|yes|no|on|off)\s*$", "write true or false, in lower case"),
+    ("Illegal character|Unterminated", "", "a closing quote is missing"),
+    ("Invalid value|Expected newline", "", 'text goes in "quotes"; a number has no unit, comma or leading 0'),
+)
+_FENCE = re.compile(r"\s*(```+|~~~+) ?\w*\s*")
 
 
 def read_text(path: Path, max_bytes: int = MAX_FILE_BYTES) -> str:
@@ -46,19 +61,35 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    text = _without_fence(text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise FileMistakes(path, [f"is not valid TOML: {error}{_lookalike_hint(text, error)}"]) from None
+        raise FileMistakes(path, [f"is not valid TOML: {_with_hints(text, error)}"]) from None
     except (RecursionError, ValueError):
         raise FileMistakes(path, ["is not valid TOML: a value is too long or nested too deeply"]) from None
 
 
-def _lookalike_hint(text: str, error: tomllib.TOMLDecodeError) -> str:
-    """Text from a web page or a word processor has characters that look right and are not."""
+def _without_fence(text: str) -> str:
+    """Text that is copied from a manual or a chat may come with its Markdown fence. Line numbers stay as they are."""
+    lines = text.split("\n")
+    filled = [number for number, line in enumerate(lines) if line.strip()]
+    for number in filled[:1] + filled[-1:]:
+        if _FENCE.fullmatch(lines[number]):
+            lines[number] = ""
+    return "\n".join(lines)
+
+
+def _with_hints(text: str, error: tomllib.TOMLDecodeError) -> str:
     place = re.search(r"at line (\d+)", str(error))
-    line = text.split("\n")[int(place[1]) - 1] if place else ""
-    return next((f"; that line has {name}" for marks, name in _LOOKALIKES.items() if set(marks) & set(line)), "")
+    line = text.split("\n")[int(place[1]) - 1 if place else -1]
+    # Text from a web page or a word processor has characters that look right and are not.
+    lookalikes = [f"that line has {name}" for marks, name in _LOOKALIKES.items() if set(marks) & set(line)]
+    message = "; ".join([str(error), *lookalikes[:1]])
+    if "\n```" in f"\n{text}":
+        line = "```"
+    hints = [hint for said, seen, hint in _SYNTAX_HINTS if re.search(said, message) and re.search(seen, line)]
+    return "; ".join([message, *hints[:1]])
 
 
 def _decode(data: bytes, path: Path) -> str:

@@ -49,7 +49,8 @@ def fold(option: str) -> str:
 
 
 class Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    # A validator is built when it is first used, since most commands use only a few.
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
 
 class InputOptions(Frozen):

@@ -1,6 +1,7 @@
 """Talking to a running bridge, as the command line does. It imports little, so that a command starts quickly."""
 
 import json
+import logging
 import os
 import queue
 import threading
@@ -17,6 +18,8 @@ from bridge.mqtt.client import BrokerError, connect, new_client_id
 from bridge.mqtt.inbound import MAX_PAYLOAD_BYTES
 from bridge.mqtt.topics import ONLINE, PING, STATE
 from bridge.settings import MqttSettings
+
+log = logging.getLogger(__name__)
 
 Json = dict[str, Any]
 Progress = Callable[[int, int], None]
@@ -121,6 +124,19 @@ class Remote:
             if first:
                 return
         self._messages.put(message)
+
+
+def find_bridge(settings: MqttSettings) -> Remote | None:
+    """None if there is no broker, or no bridge on it."""
+    try:
+        remote = Remote(settings)
+    except BrokerError as error:
+        log.info("going to the monitors directly: %s", error)
+        return None
+    if remote.bridge_is_online:
+        return remote
+    remote.close()
+    return None
 
 
 def _unfolded(result: Json) -> Json:

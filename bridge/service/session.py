@@ -1,6 +1,5 @@
 """A way to the monitors for the command line: through the running bridge, or else directly."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -11,12 +10,9 @@ from bridge.jobs.base import JobContext, Json, Progress
 from bridge.links.hub import Hub
 from bridge.model.commands import Command, Outcome, Result
 from bridge.model.site import Site
-from bridge.mqtt.client import BrokerError
-from bridge.mqtt.remote import Remote
+from bridge.mqtt.remote import Remote, find_bridge
 from bridge.protocols.driver import Address
 from bridge.settings import Config
-
-log = logging.getLogger(__name__)
 
 
 class Local:
@@ -73,15 +69,7 @@ Session = Local | Remote
 
 
 def running_bridge(config: Config) -> Remote | None:
-    try:
-        remote = Remote(config.mqtt)
-    except BrokerError as error:
-        log.info("going to the monitors directly: %s", error)
-        return None
-    if remote.bridge_is_online:
-        return remote
-    remote.close()
-    return None
+    return find_bridge(config.mqtt)
 
 
 @contextmanager

@@ -2,44 +2,29 @@
 
 import copy
 import os
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+from pydantic import ValidationError
+
 from bridge.model.errors import FileMistakes, UserError
-from bridge.model.files import parse_toml, read_text
+from bridge.model.files import read_toml
 from bridge.model.site import Site
-from bridge.protocols import secrets_of
 from bridge.settings.environment import environment_has_links, is_add_on, overlay_environment
 from bridge.settings.fields import Login
 from bridge.settings.mistakes import Mistakes, validate
 from bridge.settings.mqtt import MqttSettings
-from bridge.settings.schema import ENV_PREFIX, HomeAssistantSettings
+from bridge.settings.schema import ENV_PREFIX, HomeAssistantSettings, Settings
 from bridge.settings.secrets import complete_mqtt, systemd_credential, with_password
-from bridge.settings.site import SiteBuilder
 from bridge.settings.web import WebSettings, is_loopback
 
 T = TypeVar("T")
+Tables = dict[str, Any]
 
 SYSTEM_CONFIG = Path("/etc/monitor2mqtt/config.toml")
 ADD_ON_CONFIG = Path("/config/config.toml")
-
-# The likely fix for a line that is not TOML: the first whose patterns fit the parser's message and the line.
-_SYNTAX_HINTS = (
-    ("curly quotes", "", 'use straight quotes (")'),
-    ("no-break space", "", "retype it"),
-    ("", "[\u200b\ufeff\u3000]", "that line has an invisible character; retype it"),
-    ("", r"^\s*```", "remove the lines of backticks, which came along with the text"),
-    ("overwrite|twice|Duplicate", "", "this key or table is already given further up"),
-    ("Unescaped|hex value|Unicode", "", "put text that has a backslash in 'single quotes'"),
-    ("Expected '='|Invalid statement", "", "write key = value, with no space in the key; a comment starts with #"),
-    ("Expected ']", "", "a table starts with a line such as [links.lobby], its name made of A-Z, digits, _ and -"),
-    ("Invalid value", r"(?i)=\s*(true|false|yes|no|on|off)\s*$", "write true or false, in lower case"),
-    ("Illegal character|Unterminated", "", "a closing quote is missing"),
-    ("Invalid value|Expected newline", "", 'text goes in "quotes"; a number has no unit, comma or leading 0'),
-)
 
 
 class NoConfig(UserError):
@@ -96,19 +81,19 @@ def load_config(path: Path | None) -> Config:
 
     With no file anywhere, the environment alone will do if it describes a link.
     """
+    mistakes = Mistakes()
+    return _build(*_read(path, mistakes), mistakes)
+
+
+def load_broker_settings(path: Path | None) -> MqttSettings | None:
+    """The `[mqtt]` table alone, which needs no profile or driver. None if `load_config` has a mistake to report."""
+    mistakes = Mistakes()
+    data, _, folder, credential = _read(path, mistakes)
     try:
-        path = path or find_config()
-    except NoConfig:
-        if not environment_has_links():
-            raise
-    data, mistakes = _parse(path) if path else {}, Mistakes()
-    if not (data.get("links") or environment_has_links()):
-        mistakes.add(("links",), "there is none; add a table such as [links.lobby] with a profile and a port")
-    overlay_environment(data, mistakes)
-    if path is None:
-        return _build(data, None, Path.cwd(), systemd_credential(for_service=False), mistakes)
-    credential = systemd_credential(for_service=path.absolute() == SYSTEM_CONFIG)
-    return _build(data, path, path.absolute().parent, credential, mistakes)
+        mqtt = complete_mqtt(MqttSettings.model_validate(data.get("mqtt", {})), folder, credential, mistakes)
+    except ValidationError:
+        return None
+    return None if mistakes.lines() or not data.keys() <= Settings.model_fields.keys() else mqtt
 
 
 def config_from(data: dict[str, Any], folder: Path = Path()) -> Config:
@@ -116,21 +101,28 @@ def config_from(data: dict[str, Any], folder: Path = Path()) -> Config:
     return _build(copy.deepcopy(data), None, folder, None, Mistakes())
 
 
-def _parse(path: Path) -> dict[str, Any]:
-    text = read_text(path)
+def _read(path: Path | None, mistakes: Mistakes) -> tuple[Tables, Path | None, Path, Path | None]:
+    """The tables, with the environment laid over them; the file; its folder; and systemd's credential."""
     try:
-        return parse_toml(text, path)
-    except FileMistakes as error:
-        message = error.mistakes[0]
-    number = re.search(r"at line (\d+)", message)
-    line = text.split("\n")[int(number[1]) - 1 if number else -1]
-    hints = [hint for said, seen, hint in _SYNTAX_HINTS if re.search(said, message) and re.search(seen, line)]
-    raise FileMistakes(path, ["; ".join([message, *hints[:1]])])
+        path = path or find_config()
+    except NoConfig:
+        if not environment_has_links():
+            raise
+    data = read_toml(path) if path else {}
+    if not (data.get("links") or environment_has_links()):
+        mistakes.add(("links",), "there is none; add a table such as [links.lobby] with a profile and a port")
+    overlay_environment(data, mistakes)
+    credential = systemd_credential(for_service=path is not None and path.absolute() == SYSTEM_CONFIG)
+    return data, path, path.absolute().parent if path else Path.cwd(), credential
 
 
 def _build(
     data: dict[str, Any], path: Path | None, folder: Path, credential: Path | None, mistakes: Mistakes
 ) -> Config:
+    # Imported here, so that `load_broker_settings` can do without them.
+    from bridge.protocols import secrets_of
+    from bridge.settings.site import SiteBuilder
+
     settings = validate(data, mistakes)
     mqtt = complete_mqtt(settings.mqtt, folder, credential, mistakes)
     if settings.homeassistant.enabled and mqtt.base_topic == settings.homeassistant.discovery_prefix:

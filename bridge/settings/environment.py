@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from pydantic_settings import EnvSettingsSource, SettingsError
+from pydantic import create_model
 
 from bridge.model.errors import quote, suggest
 from bridge.settings.mistakes import Key, Mistakes
@@ -23,8 +23,16 @@ def environment_has_links() -> bool:
 
 
 def overlay_environment(data: dict[str, Any], mistakes: Mistakes) -> None:
+    tables = tuple(ENV_PREFIX + name.upper() for name in Settings.model_fields)
+    if not any(name.upper().startswith(tables) for name in os.environ):
+        return
+    # Imported only now, since it takes a third of a short command's time.
+    from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsError
+
+    fields: dict[str, Any] = {name: (each.annotation, None) for name, each in Settings.model_fields.items()}
+    model = create_model("Variables", __base__=BaseSettings, **fields)
     try:
-        overrides = EnvSettingsSource(Settings)()
+        overrides = EnvSettingsSource(model, env_prefix=ENV_PREFIX, env_nested_delimiter="__", env_ignore_empty=True)()
     except SettingsError:
         mistakes.add(("environment",), f"a variable names a whole table; name one key, as in {ENV_PREFIX}MQTT__HOST")
     else:

@@ -95,13 +95,12 @@ def dotted(key: Key) -> str:
 
 def validate(data: dict[str, Any], mistakes: Mistakes) -> Settings:
     """The settings without the keys that are wrong, so that the rest can still be checked. Changes `data`."""
-    # BaseSettings would take some unknown keys, such as `_env_file`, as options of its own.
     for name in [name for name in data if name not in Settings.model_fields]:
         mistakes.add((name,), _unknown(name, Settings))
         del data[name]
     while True:
         try:
-            return Settings(**data)
+            return Settings.model_validate(data)
         except ValidationError as error:
             for found in error.errors(include_input=False):
                 key = _key(found["loc"])

@@ -4,13 +4,13 @@ from typing import Annotated, Any
 
 from pydantic import (
     BeforeValidator,
+    ConfigDict,
     Discriminator,
     Field,
     Tag,
     ValidationInfo,
     field_validator,
 )
-from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
 
 from bridge.model.parameter import Frozen
 from bridge.model.profile import Tuning
@@ -71,30 +71,11 @@ class LinkSettings(Tuning, Login):
         return value if info.field_name in ("parity", "read_back") else not_bool(value)
 
 
-class Settings(BaseSettings):
-    model_config = SettingsConfigDict(
-        env_prefix=ENV_PREFIX,
-        env_nested_delimiter="__",
-        env_ignore_empty=True,
-        extra="forbid",
-        frozen=True,
-        hide_input_in_errors=True,
-    )
+class Settings(Frozen):
+    model_config = ConfigDict(hide_input_in_errors=True)
 
     mqtt: MqttSettings = MqttSettings()
     homeassistant: HomeAssistantSettings = HomeAssistantSettings()
     web: WebSettings | None = None
     links: dict[str, LinkSettings] = {}
     groups: dict[str, list[str]] = {}
-
-    @classmethod
-    def settings_customise_sources(
-        cls,
-        settings_cls: type[BaseSettings],
-        init_settings: PydanticBaseSettingsSource,
-        env_settings: PydanticBaseSettingsSource,
-        dotenv_settings: PydanticBaseSettingsSource,
-        file_secret_settings: PydanticBaseSettingsSource,
-    ) -> tuple[PydanticBaseSettingsSource, ...]:
-        # The environment is laid over the file beforehand: merged here, it would give `Lobby` a twin `lobby`.
-        return (init_settings,)

@@ -53,10 +53,14 @@ def test_watch(site, tmp_path):
         assert {json.loads(line)["topic"].split("/")[0] for line in watch.log.splitlines()} <= {"wall_2", "bridge"}
 
 
-def test_the_help_lists_every_command():
-    ran = cli("--help")
-    assert ran.status == 0
-    assert all(f" {name} " in ran.out for name in ("run", "demo", "init", "doctor", "snapshot", "mmib", "ha"))
+def test_watch_shows_only_the_parameters_that_are_named(site, tmp_path):
+    config, _ = site
+    with Process(tmp_path / "out", "watch", "wall_2", "volume", "input", "--json", "--config", config) as watch:
+        watch.wait_for_log('"wall_2/volume"')
+        watch.wait_for_log('"wall_2/input"')
+        assert {json.loads(line)["topic"] for line in watch.log.splitlines()} == {"wall_2/volume", "wall_2/input"}
+    ran = cli("watch", "wall_2", "volum", "--config", config)
+    assert (ran.status, "did you mean 'volume'" in ran.err) == (1, True)
 
 
 def test_a_bad_config_is_not_worth_a_restart(tmp_path):

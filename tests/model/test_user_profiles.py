@@ -175,3 +175,17 @@ def test_all_mistakes_are_reported_at_once(load):
 def test_an_unknown_name_lists_the_shipped_profiles():
     with pytest.raises(UserError, match="known are mmib, qbtm, sharp-aquos"):
         load_profile("nec")
+
+
+@pytest.mark.parametrize(
+    "pasted", ["```toml\n{}```\n", "\n```\n{}\n```", "~~~ toml\r\n{}~~~\r\n", "```toml\n{}", "{}```"]
+)
+def test_a_profile_that_was_pasted_with_its_markdown_fence(pasted, tmp_path):
+    (tmp_path / "mine.toml").write_text(pasted.format('extends = "sharp-pn"\nparameters.volume.max = 20\n'))
+    assert load_profile(str(tmp_path / "mine.toml")).parameters["volume"].max == 20
+
+
+def test_a_fence_with_text_around_it_is_named(tmp_path):
+    (tmp_path / "mine.toml").write_text('Use this profile:\n\n```toml\nextends = "sharp-pn"\n```\nGood luck.\n')
+    with pytest.raises(FileMistakes, match="remove the lines of backticks and all that is outside them"):
+        load_profile(str(tmp_path / "mine.toml"))

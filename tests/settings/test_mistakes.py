@@ -61,7 +61,7 @@ OTHER = '\nprofile = "sony-pfm"\nport = "/dev/ttyUSB1"\n'
         (LINK + "parity = none", '(at line 4, column 10); text goes in "quotes"'),
         (LINK + "parity = \u201cnone\u201d", "use straight quotes"),
         (LINK + "attempts =\u00a01", "a no-break space; retype it"),
-        ("```toml\n" + LINK + "```", "remove the lines of backticks"),
+        ("Try this:\n```toml\n" + LINK + "```", "remove the lines of backticks"),
         (LINK + "allow_dangerous = True", "in lower case"),
         (LINK + 'password_file = "C:\\secret"', "'single quotes'"),
         (LINK + LINK, "already given further up"),
