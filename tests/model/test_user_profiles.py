@@ -173,8 +173,8 @@ def test_all_mistakes_are_reported_at_once(load):
 
 
 def test_an_unknown_name_lists_the_shipped_profiles():
-    with pytest.raises(UserError, match="known are mmib, qbtm, sharp-aquos"):
-        load_profile("nec")
+    with pytest.raises(UserError, match=r"known are .*mmib, .*qbtm, .*sharp-aquos"):
+        load_profile("zzz")
 
 
 @pytest.mark.parametrize(
