@@ -17,6 +17,7 @@ from bridge.protocols.line import Line
 
 if TYPE_CHECKING:
     from bridge.jobs.base import Job
+    from bridge.protocols.masking import MaskReply
     from bridge.protocols.probing import Answer
     from bridge.protocols.search import Found
     from bridge.protocols.tiling import Tiling
@@ -90,3 +91,5 @@ class Family:
     """By the name under which each is offered, as in `bridge/request/NAME`."""
     secrets: tuple[str, ...] = ()
     """The keys of `dialect` whose values are hidden in logs and reports, as passwords are."""
+    mask_reply: Lazy[MaskReply] | None = None
+    """Hides the value in a reply, for a bug report. Without it, a report reads no serial number and no address."""

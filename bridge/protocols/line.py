@@ -9,7 +9,7 @@ from typing import TypeVar
 from bridge.clock import Clock
 from bridge.model.site import Link
 from bridge.protocols.errors import Garbled, Interrupted, Silence, Stopped, Unreachable
-from bridge.protocols.trace import MASK, Direction, ReplyTimes, Trace
+from bridge.protocols.trace import MASK, UNASKED, Direction, ReplyTimes, Trace
 from bridge.protocols.trace import show as show
 from bridge.protocols.trust import Evidence, LineTrust
 from bridge.transports import Transport, TransportError, endpoint_of
@@ -108,6 +108,7 @@ class Line:
                 raise Unreachable(str(error), transient=False) from error
             self.connected, self._greeted, self._silences, self._stray = True, False, 0, b""
             self.connections += 1
+            self.trace.connection(self.clock.now(), "connected")
             self._heard.clear()
         greet = greet or self.on_connect
         if greet and not self._greeted:
@@ -120,6 +121,8 @@ class Line:
                 raise
 
     def close(self) -> None:
+        if self._buffer.strip(self.padding):
+            self._trace("<", bytes(self._buffer), UNASKED)
         self._transport.close()
         self._transport, self.connected = self._plain, False
         self._buffer.clear()
@@ -127,6 +130,7 @@ class Line:
     def wrap(self, wrapper: Callable[[Transport], Transport]) -> None:
         """Pass the rest of this connection through another layer, such as TLS."""
         self._transport = wrapper(self._transport)
+        self.trace.connection(self.clock.now(), "encrypted")
         self._buffer.clear()
 
     def set_baudrate(self, baudrate: int) -> None:
@@ -141,7 +145,7 @@ class Line:
             try:
                 self._drain(self._tuning.gap_s)
             except TransportError:
-                self.close()
+                self._disconnected()
 
     def make_ready(self, greet: Greeting | None = None) -> None:
         """Be connected, with the gap kept and nothing unread."""
@@ -232,7 +236,7 @@ class Line:
             while len(self._buffer) < _MAX_FRAME_BYTES and self._read(until):
                 pass
         except TransportError:
-            self.close()
+            self._disconnected()
         return self._buffer.strip(self.padding) not in taken * 2
 
     def _take(self, take: Callable[[bytearray], T | None]) -> T | None:
@@ -267,7 +271,7 @@ class Line:
         finally:
             self._buffer.clear()
             if stray.strip(self.padding):
-                self._trace("<", stray, "not asked for")
+                self._trace("<", stray, UNASKED)
                 self.trust.noise(self.clock.now())
                 self._stray = (self._stray + stray)[-_MAX_FRAME_BYTES:]
         return quiet
@@ -278,8 +282,12 @@ class Line:
             raise Stopped
         return now
 
-    def _lost(self, error: TransportError) -> Unreachable:
+    def _disconnected(self) -> None:
         self.close()
+        self.trace.connection(self.clock.now(), "disconnected")
+
+    def _lost(self, error: TransportError) -> Unreachable:
+        self._disconnected()
         self.trust.fault()
         return Unreachable(str(error))
 

@@ -8,8 +8,12 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 Direction = Literal[">", "<"]
+ConnectionChange = Literal["connected", "encrypted", "disconnected"]
+"""A connection that we close ourselves is not reported as disconnected."""
 
 MASK = b"********"
+UNASKED = "not asked for"
+"""The meaning of bytes that were not taken as a reply."""
 REPLY_BUCKETS_S = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10)
 
 wire_log = logging.getLogger("bridge.wire")
@@ -33,7 +37,14 @@ class WireEvent:
     """What the exchange was for, such as "read volume of wall_1"; empty if that is not known."""
 
 
+@dataclass(frozen=True)
+class ConnectionEvent:
+    at: float
+    change: ConnectionChange
+
+
 Observer = Callable[[WireEvent], None]
+Recorder = Callable[[WireEvent | ConnectionEvent], None]
 
 
 class Trace:
@@ -44,6 +55,9 @@ class Trace:
         self._password = password.encode() if password else b""
         self._secrets: deque[bytes] = deque(maxlen=8)
         self.observers: list[Observer] = []
+        self.recorder: Recorder | None = None
+        """Set on the link's thread. It gets frames with their checksums intact, so it must itself mask a password
+        that the monitor echoes. What is sent as a secret, or was given to `conceal`, is masked already."""
 
     def conceal(self, secret: bytes) -> None:
         """Mask this too from now on: a digest of the password, for instance."""
@@ -52,11 +66,16 @@ class Trace:
 
     def masked(self, data: bytes) -> bytes:
         # Replies are masked too, since a monitor may echo what is typed at its prompt.
-        for secret in filter(None, (*self._secrets, self._password)):
-            data = data.replace(secret, MASK)
-        return data
+        data = self._concealed(data)
+        return data.replace(self._password, MASK) if self._password else data
+
+    def connection(self, at: float, change: ConnectionChange) -> None:
+        if self.recorder:
+            self.recorder(ConnectionEvent(at, change))
 
     def frame(self, at: float, direction: Direction, data: bytes, meaning: str) -> None:
+        if self.recorder and data:
+            self.recorder(WireEvent(at, direction, self._concealed(data), meaning))
         if not (self.observers or wire_log.isEnabledFor(logging.DEBUG)) or not data.strip(b"\r\n"):
             return
         event = WireEvent(at, direction, self.masked(data), meaning)
@@ -66,6 +85,11 @@ class Trace:
                 observer(event)
             except Exception:
                 log.exception("a bug in the bridge; it carries on")
+
+    def _concealed(self, data: bytes) -> bytes:
+        for secret in self._secrets:
+            data = data.replace(secret, MASK)
+        return data
 
 
 @dataclass

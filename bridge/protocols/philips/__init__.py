@@ -31,4 +31,5 @@ FAMILY = Family(
         ),
     },
     tiling=Lazy(f"{__name__}.wall:PhilipsTiling"),
+    mask_reply=Lazy(f"{__name__}.masking:mask_reply"),
 )

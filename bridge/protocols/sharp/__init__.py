@@ -34,4 +34,5 @@ FAMILY = Family(
         "gamma_download": Lazy(f"{__name__}.jobs.gamma:DOWNLOAD"),
         "gamma_reset": Lazy(f"{__name__}.jobs.gamma:RESET"),
     },
+    mask_reply=Lazy(f"{__name__}.masking:mask_reply"),
 )

@@ -25,4 +25,5 @@ FAMILY = Family(
     },
     # The community is all that guards the LAN port.
     secrets=("community",),
+    mask_reply=Lazy(f"{__name__}.masking:mask_reply"),
 )

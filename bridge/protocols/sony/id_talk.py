@@ -2,9 +2,9 @@
 
 from bridge.protocols.errors import Garbled, Refused
 
-_START = b"\x02\x10"
+START = b"\x02\x10"
 _FRAME_ITEM = b"\xf1\x00"
-_HEADER_BYTES = 10
+HEADER_BYTES = 10
 _FAILURES = {
     0x01: "the display does not take this item now",
     0x02: "the community is not the display's",
@@ -17,16 +17,16 @@ _FAILURES = {
 
 def wrap(frame: bytes, community: str) -> bytes:
     """Always as a set (00), even for an enquiry."""
-    return _START + community.encode("ascii") + b"\x00" + _FRAME_ITEM + bytes([len(frame)]) + frame
+    return START + community.encode("ascii") + b"\x00" + _FRAME_ITEM + bytes([len(frame)]) + frame
 
 
 def take_frame(buffer: bytearray) -> bytes | None:
     """Remove one response, and give the serial answer in it."""
-    start = buffer.find(_START)
+    start = buffer.find(START)
     del buffer[: start if start >= 0 else -1]
-    if start < 0 or len(buffer) < _HEADER_BYTES or len(buffer) < (end := _HEADER_BYTES + buffer[9]):
+    if start < 0 or len(buffer) < HEADER_BYTES or len(buffer) < (end := HEADER_BYTES + buffer[9]):
         return None
-    result, item, data = buffer[6], buffer[7:9], bytes(buffer[_HEADER_BYTES:end])
+    result, item, data = buffer[6], buffer[7:9], bytes(buffer[HEADER_BYTES:end])
     del buffer[:end]
     if result == 1 and item == _FRAME_ITEM:
         return data
