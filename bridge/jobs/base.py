@@ -49,6 +49,8 @@ class Job:
     run: Callable[[JobContext, Any], Json]
     """Takes an instance of `request`, and gives the response's `data`."""
     over_mqtt: bool = True
+    preview: Callable[[Json], Json] | None = None
+    """Reads the user's file, and gives what the job would send. It touches no monitor."""
 
     def respond(self, context: JobContext, request: Json) -> Json:
         try:

@@ -26,15 +26,9 @@ from bridge.protocols.probing import LoginNeeded
 from bridge.settings import Config, config_from
 from bridge.settings.fields import Text
 from bridge.web.tasks import Task
+from bridge.web.wording import without_flags
 
 _HIDDEN = "********"
-# Advice on probing names flags of `init`, for which the page has fields.
-_WITHOUT_FLAGS = {
-    "give --profile": "choose the profile",
-    "leave --profile out": "probe for any make",
-    "name its profile with --profile": "choose its profile below",
-    ", as --profile says": ", as you chose",
-}
 
 
 class _Answers(Frozen):
@@ -151,7 +145,7 @@ class Setup:
         port = survey.spell_port(answers.port)
         choices.check_port_is_free(port, self._links)
         profile, login = answers.profile or self._options.prober.profile, answers.table("username", "password")
-        prober = replace(self._options.prober, profile=profile, say=lambda line: task.say(_without_flags(line)))
+        prober = replace(self._options.prober, profile=profile, say=lambda line: task.say(without_flags(line)))
         try:
             found = prober.probe(port, **login)
         except LoginNeeded as error:
@@ -159,7 +153,7 @@ class Setup:
             return {"login": "the display refused that login" if login else wish}
         except (NothingAnswers, PortUnusable) as error:
             self._candidate = DraftLink("", port, profile or "", None, login)
-            return {"problem": _without_flags(str(error))}
+            return {"problem": without_flags(str(error))}
         self._candidate = DraftLink("", port, profile or found.answer.profile, found, login)
         remarks = [line for line in task.lines if line.startswith(("It ", "The config gets "))]
         return {"remark": " ".join(remarks)} if remarks else {}
@@ -221,12 +215,6 @@ def _link_view(link: DraftLink) -> Json:
     view = {"name": link.name, "port": link.port, "profile": link.profile, "found": found and str(found)}
     ids = {"needs_ids": bool(found and found.needs_ids), "can_be_numbered": bool(found and found.can_be_numbered)}
     return view | ids | {"count": len(found.answer.ids) if found else 1}
-
-
-def _without_flags(advice: str) -> str:
-    for flag, words in _WITHOUT_FLAGS.items():
-        advice = advice.replace(flag, words)
-    return advice
 
 
 def _masked(table: dict[str, Any]) -> dict[str, Any]:

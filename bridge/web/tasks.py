@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from bridge.jobs.base import Json, failure
+from bridge.jobs.progress import TimeLeft
 from bridge.model.commands import BUG
 from bridge.model.errors import UserError
 from bridge.web.access import Refusal
@@ -24,11 +25,13 @@ class Task:
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     done: int = 0
     total: int = 0
+    left_s: float | None = None
     lines: list[str] = field(default_factory=list)
     response: Json | None = None
+    time_left: TimeLeft = field(default_factory=TimeLeft)
 
     def progress(self, done: int, total: int) -> None:
-        self.done, self.total = done, total
+        self.done, self.total, self.left_s = done, total, self.time_left.update(done, total)
         self.changed()
 
     def say(self, line: str) -> None:
@@ -39,7 +42,7 @@ class Task:
         """All but the response, which may be large."""
         status = self.response["status"] if self.response else "running"
         about = {"id": self.id, "name": self.name, "subject": self.subject, "status": status}
-        return about | {"done": self.done, "total": self.total, "lines": self.lines[-50:]}
+        return about | {"done": self.done, "total": self.total, "left_s": self.left_s, "lines": self.lines[-50:]}
 
 
 class Tasks:

@@ -4,7 +4,10 @@ import json
 import pytest
 
 from bridge.jobs import JOBS
+from bridge.jobs.progress import TimeLeft
 from bridge.web.jobs import OFFERED
+from bridge.web.tasks import Task
+from tests.jobs.gamma_samples import icc, spi1d, vcgt_table
 
 
 @pytest.fixture
@@ -44,9 +47,50 @@ def test_a_gamma_file_is_read_for_the_plot_and_nothing_is_sent(site, monitor):
     client = site.start()
     rows = [[level * 2, level, 0] for level in range(512)]
     text = "red;green;blue\r\n" + "".join(f"{red};{green};{blue}\r\n" for red, green, blue in rows)
-    assert upload(client, "gamma", "a.csv", text.encode("utf-8-sig")).json == {"table": rows}
+    assert upload(client, "gamma", "a.csv", text.encode("utf-8-sig")).json == {
+        "table": rows,
+        "top": 1023,
+        "warnings": [],
+    }
     assert client.post("/api/files/gamma", {"power": 2}).json["table"][256] == [257] * 3
     assert not any(request.startswith(b"UG") for request in site.ports["lobby"].simulator.requests)
+
+
+def test_calibrations_and_other_bit_depths_are_read(site, monitor):
+    client = site.start()
+    eight_bits = "".join(f"{level},{level},{level}\n" for level in range(256)).encode()
+    for data, options in (
+        (icc(vcgt=vcgt_table([0, 65535])), {}),
+        (spi1d("0.0", "1.0").encode(), {}),
+        (eight_bits, {"bits": 8}),
+    ):
+        table = upload(client, "gamma", "file", data, **options).json["table"]
+        assert (len(table), table[0], table[-1]) == (512, [0] * 3, [1023] * 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "bits", "advice"),
+    [
+        ("".join(f"{n // 2},{n // 2},{n // 2}\n" for n in range(512)), None, "choose a bit depth of 8"),
+        ("".join(f"{n},{n},{n}\n" for n in range(256)), None, "choose a bit depth of 8"),
+        ("".join(f"{n * 8},{n * 8},{n * 8}\n" for n in range(512)), None, "choose that bit depth"),
+        ("".join(f"{n},{n},{n}\n" for n in range(512, 0, -1)), None, "You can still upload it"),
+        (spi1d("0.0", "1.0"), 8, "choose Automatic"),
+    ],
+    ids=["dark", "256 rows", "12 bits", "inverted", "calibration"],
+)
+def test_advice_on_a_gamma_file_names_the_page_s_fields(site, monitor, text, bits, advice):
+    answer = upload(site.start(), "gamma", "file", text.encode(), bits=bits).text
+    assert advice in answer
+    assert "--" not in answer
+
+
+def test_a_task_estimates_the_time_left():
+    times = iter([10, 14])
+    task = Task("wall", "wall", lambda: None, time_left=TimeLeft(lambda: next(times)))
+    task.progress(1, 9)
+    task.progress(3, 9)
+    assert task.summary()["left_s"] == 12
 
 
 def test_a_bad_file_or_request_is_explained(site, monitor):

@@ -1,7 +1,7 @@
 // The list of running and finished jobs, with what came of each.
 
 import { request, state } from "./connection.js";
-import { button, capitalised, counted, download, h, icon, replace, table } from "./dom.js";
+import { button, capitalised, counted, download, h, icon, replace, setText, table } from "./dom.js";
 import { listed, showBadge } from "./status.js";
 
 const BADGES = {
@@ -12,9 +12,16 @@ const BADGES = {
 };
 
 const sentence = (text) => h("p", {}, text);
-const skipped = (data) => Object.entries(data.skipped ?? {}).map(([name, why]) => h("p", { class: "muted small" }, `${name} was skipped, as ${why}.`));
+const skipped = (data) => [...namesByReason(data.skipped)].map(([why, names]) =>
+  h("p", { class: "muted small" }, `Skipped ${listed(names, names.length, 8)}, as ${why}.`));
 const failures = ({ failed }) => failed.length > 0 && table(["Not set", "Wanted", "Reason"],
   failed.map((each) => [`${each.display}/${each.parameter}`, each.wanted, each.message]));
+
+function namesByReason(reasons) {
+  const names = new Map();
+  for (const [name, why] of Object.entries(reasons)) names.set(why, [...(names.get(why) ?? []), name]);
+  return names;
+}
 
 function saveSnapshot({ snapshot }) {
   download(`${snapshot.display}-${snapshot.saved.slice(0, 10)}.json`, `${JSON.stringify(snapshot, null, 2)}\n`);
@@ -49,11 +56,18 @@ const JOBS = {
   gamma_upload: ["Gamma table for", () => sentence("The table was sent, read back, saved and selected.")],
 };
 
+function progressText({ done, total, left_s: left }) {
+  if (!total) return "Starting…";
+  const time = left >= 90 ? `${Math.round(left / 60)} min` : `${Math.ceil(left)} s`;
+  return `${done} of ${counted(total, "step")}${left ? `, about ${time} left` : ""}`;
+}
+
 function makeEntry(task, isOurs) {
   const [label, present] = JOBS[task.name];
   const badge = h("span", { class: "badge", role: "status" });
   const bar = h("progress", { "aria-label": "Progress" });
-  const element = h("article", { class: "stack task" }, h("header", {}, h("h3", {}, `${label} ${task.subject}`), badge), bar);
+  const pace = h("p", { class: "muted small" });
+  const element = h("article", { class: "stack task" }, h("header", {}, h("h3", {}, `${label} ${task.subject}`), badge), bar, pace);
   let status;
 
   async function showResult() {
@@ -65,6 +79,7 @@ function makeEntry(task, isOurs) {
 
   function update(now) {
     if (now.total) Object.assign(bar, { max: now.total, value: now.done });
+    setText(pace, progressText(now));
     if (status === now.status) return;
     status = now.status;
     showBadge(badge, BADGES[status]);

@@ -8,10 +8,11 @@ import { gammaPlot } from "./plot.js";
 const MAX_FILE_BYTES = { snapshot: 256 * 1024, gamma: 4 * 1024 * 1024 };
 
 /** Has the bridge read a file, by the same rules as on the command line. */
-async function readFile(kind, file) {
+async function readFile(kind, file, options) {
   if (file.size > MAX_FILE_BYTES[kind]) throw new Error(`${file.name} is larger than the limit of ${MAX_FILE_BYTES[kind] / 1024} KiB`);
   const bytes = new Uint8Array(await file.arrayBuffer());
-  return request(`api/files/${kind}`, { name: file.name, content: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")) });
+  const content = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+  return request(`api/files/${kind}`, { name: file.name, content, ...options });
 }
 
 function picker(choices, preferred) {
@@ -41,11 +42,12 @@ function card(title, summary, build) {
 function snapshotForm(attempt, start, preferred) {
   const display = picker(displaysFor("snapshot_save"), preferred);
   const file = h("input", { type: "file", accept: ".json,application/json" });
-  const position = h("input", { type: "checkbox" });
+  const [position, calibration] = [h("input", { type: "checkbox" }), h("input", { type: "checkbox" })];
 
   async function withFile() {
     if (!file.files.length) throw new Error("Choose a snapshot file first.");
-    return { display: display.value, with_position: position.checked, ...(await readFile("snapshot", file.files[0])) };
+    const { snapshot } = await readFile("snapshot", file.files[0]);
+    return { display: display.value, snapshot, with_position: position.checked, with_calibration: calibration.checked };
   }
 
   async function restore() {
@@ -58,7 +60,8 @@ function snapshotForm(attempt, start, preferred) {
     h("div", { class: "inline" }, field("Display", display),
       button("Save snapshot", attempt(() => start("snapshot_save", { display: display.value })), { class: "primary" })),
     field("Snapshot file, to compare or restore", file),
-    checkbox(position, "Include the place in the wall, even if the file is another display's"),
+    h("fieldset", {}, h("legend", {}, "If the file is from another display, also include"),
+      checkbox(position, "Its place in the wall"), checkbox(calibration, "Its calibration (black and white points)")),
     h("div", { class: "row" },
       button("Compare", attempt(async () => start("snapshot_diff", await withFile()))), button("Restore…", attempt(restore))),
   ];
@@ -114,46 +117,66 @@ function gammaForm(attempt, start, preferred) {
   if (!displays.length) return h("p", { class: "message" }, "No display here takes a gamma table.");
   const display = picker(displays, preferred);
   const file = h("input", { type: "file" });
+  const bits = h("select", {}, option("", "Automatic"), [8, 10, 12, 16].map((depth) => option(depth, `${depth} bits`)));
   const exponent = h("input", { type: "number", min: 0.1, max: 10, step: "any", placeholder: "Such as 2.2" });
   const figure = h("figure");
+  const warning = messageLine();
   const upload = button("Upload…", attempt(send), { class: "primary" });
   let curves, latest;
 
-  function plot(table, source) {
-    curves = table && { table, source };
-    upload.disabled = !table;
-    replace(figure, gammaPlot(table), h("figcaption", {}, table ? `${capitalised(source)}: output by input level.` : "The curves appear here before they are sent."));
+  function plot(loaded) {
+    curves = loaded;
+    upload.disabled = !curves;
+    warning.say(curves?.warnings.map(capitalised).join("\n"), "warn");
+    const caption = curves ? `${capitalised(curves.source)}: output by input level.` : "The curves appear here before they are sent.";
+    replace(figure, gammaPlot(curves), h("figcaption", {}, caption));
   }
 
   /** Only what has been plotted can be sent. */
   async function load(reading, source) {
-    plot(null);
+    plot();
     latest = reading;
-    const loaded = await reading;
-    if (loaded && reading === latest) plot(loaded.table, source);
+    try {
+      const loaded = await reading;
+      if (loaded && reading === latest) plot({ ...loaded, source });
+    } catch (error) {
+      if (reading === latest) throw error;
+    }
   }
 
   async function send() {
-    const job = { display: display.value, table: curves.table };
-    const detail = h("p", {}, `Its user gamma table will be replaced by ${curves.source}, saved and selected.`);
+    // The plot and the question have shown any warning, so the job need not refuse the table for it.
+    const job = { display: display.value, table: curves.table, force: true };
+    const detail = [
+      h("p", {}, `Its user gamma table will be replaced by ${curves.source}, saved and selected.`),
+      curves.warnings.map((each) => h("p", { class: "message warn" }, capitalised(each))),
+    ];
     if (await ask(`Upload these curves to ${job.display}?`, detail, "Upload")) await start("gamma_upload", job);
   }
 
-  file.addEventListener("change", attempt(() => {
+  function loadFile() {
+    const [chosen] = file.files;
     exponent.value = "";
-    return load(file.files[0] && readFile("gamma", file.files[0]), `the file ${file.files[0]?.name}`);
-  }));
+    return load(chosen && readFile("gamma", chosen, { bits: Number(bits.value) || null }), `the file ${chosen?.name}`);
+  }
+
+  file.addEventListener("change", attempt(loadFile));
+  bits.addEventListener("change", attempt(() => file.files.length && loadFile()));
   exponent.addEventListener("input", attempt(() => {
     file.value = "";
     const power = Number(exponent.value);
     return load(power && request("api/files/gamma", { power }), `a power curve of ${power}`);
   }));
-  plot(null);
-  return h("div", { class: "with-preview" },
-    h("div", { class: "stack" },
-      field("Display", display), field("Table file (CSV, .cube or .cal)", file), field("Or the exponent of a power curve", exponent),
-      h("div", {}, upload)),
-    figure);
+  plot();
+  return [
+    h("div", { class: "with-preview" },
+      h("div", { class: "stack" },
+        field("Display", display), field("Table file (CSV, ICC profile, .cal, .cube or .spi1d)", file),
+        h("div", { class: "fields" }, field("Bit depth of a CSV", bits), field("Or a power curve", exponent)),
+        h("div", {}, upload)),
+      figure),
+    warning,
+  ];
 }
 
 export function jobsPage(preferred) {

@@ -10,12 +10,12 @@ from pydantic import Field, model_validator
 from bridge.jobs.base import Job, JobContext, Json
 from bridge.jobs.work import UNCHANGED, Cancelled, Work, leaving, working_on
 from bridge.model.commands import Command
-from bridge.model.errors import UserError
+from bridge.model.errors import FileMistakes, UserError
 from bridge.model.parameter import Frozen
 from bridge.protocols.errors import Garbled, LinkError, Refused
 from bridge.protocols.sharp.dialogue import SharpDialogue
-from bridge.protocols.sharp.gamma import BLOCKS, CHECKSUMS, Block, GammaMemory, Table, Values, join, split
-from bridge.protocols.sharp.jobs.tables import check_picture, parse_table, power_table, table_from_rows
+from bridge.protocols.sharp.gamma import BLOCKS, CHECKSUMS, TOP, Block, GammaMemory, Table, Values, join, split
+from bridge.protocols.sharp.jobs.tables import check_picture, parse_table, power_table, read_table, table_from_rows
 
 _MAX_READINGS = 4
 
@@ -189,6 +189,18 @@ def _upload(context: JobContext, request: UploadRequest) -> Json:
     return {"blocks": len(BLOCKS), "checksum": transfer.checksums[0]}
 
 
+def _preview(source: Json) -> Json:
+    """`source` has a `power`, or else a `file` and its `bits`."""
+    if "power" in source:
+        return {"table": power_table(source["power"]), "top": TOP, "warnings": []}
+    table, warnings = read_table(source["file"], source["bits"]), []
+    try:
+        check_picture(table, source["file"], source["bits"])
+    except FileMistakes as error:
+        warnings = error.mistakes
+    return {"table": table, "top": TOP, "warnings": warnings}
+
+
 def _download(context: JobContext, request: Request) -> Json:
     blocks = {}
     with _transfer(context, request) as transfer, leaving(UNCHANGED):
@@ -255,4 +267,5 @@ def _listed(blocks: list[Block]) -> str:
     return " and ".join(f"{colour} block {numbers(list(own))}" for colour, own in by_colour)
 
 
-UPLOAD, DOWNLOAD, RESET = Job(UploadRequest, _upload), Job(Request, _download), Job(Request, _reset)
+UPLOAD = Job(UploadRequest, _upload, preview=_preview)
+DOWNLOAD, RESET = Job(Request, _download), Job(Request, _reset)
