@@ -54,19 +54,28 @@ def run_job(
     `store` gets the data first, so that no success is printed for a file that could not be written.
     """
     from rich.console import Console
-    from rich.progress import Progress
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+    from bridge.jobs.progress import TimeLeft
 
     from bridge.mqtt.remote import Remote
     from bridge.service.session import open_session
 
     console = Console(stderr=True)
+    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TextColumn("{task.fields[left]}")
     with (
         open_session(config) as session,
-        Progress(console=console, transient=True, disable=not console.is_terminal) as bar,
+        Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar,
     ):
-        task = bar.add_task(title or name, total=None)
+        task, time_left = bar.add_task(title or name, total=None, left=""), TimeLeft()
+
+        def show(done: int, total: int) -> None:
+            left_s = time_left.update(done, total)
+            left = "" if left_s is None else "{}:{:02} left".format(*divmod(round(left_s), 60))
+            bar.update(task, completed=done, total=total, left=left)
+
         try:
-            response = session.job(name, request, lambda done, total: bar.update(task, completed=done, total=total))
+            response = session.job(name, request, show)
         except KeyboardInterrupt:
             if isinstance(session, Remote):
                 print(

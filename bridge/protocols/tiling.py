@@ -1,10 +1,13 @@
 """How a family spreads one picture over several monitors. The `wall` job does the reading, writing and saving."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import product
+from typing import ClassVar
 
+from bridge.model.errors import UserError
 from bridge.model.profile import Profile
 from bridge.protocols.driver import Address, Driver
 
@@ -37,6 +40,11 @@ class Tile:
         widths = [each for each in (self.bezel_horizontal, self.bezel_vertical) if each is not None]
         return any(widths) if widths else None
 
+    def refuse_bezel(self) -> None:
+        """For monitors that cannot compensate for their bezel."""
+        if self.has_bezel:
+            raise UserError("these monitors have no bezel compensation; leave the bezel width out")
+
 
 @dataclass(frozen=True)
 class Step:
@@ -50,6 +58,9 @@ class Step:
 
 
 class Tiling(ABC):
+    required: ClassVar[tuple[str, ...]] = ()
+    """A monitor that refuses to report one of these parameters cannot tile, whether its wall is on or off."""
+
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
 
@@ -66,7 +77,12 @@ class Tiling(ABC):
         if columns is None or rows is None:
             return []
         spans = (range(max(int(each.min or 1), 1), int(each.max or 1) + 1) for each in (columns, rows))
-        return [(across, down) for across, down in product(*spans)]
+        position = self.profile.parameters.get("wall_position")
+        most = (position and position.max) or math.inf
+        return [(across, down) for across, down in product(*spans) if across * down <= most]
+
+    def has_option(self, name: str, option: str) -> bool:
+        return name in self.profile.parameters and option in self.profile.parameters[name].options
 
     def cable_order(self, driver: Driver) -> list[Address] | None:
         """The IDs that answer on a link, from the first monitor on the cable. None if only the IDs can tell."""

@@ -12,6 +12,7 @@ FAMILY = Family(
             cable="use a straight cable, and close the ring: the last board's output must lead back to this machine"
         )
     },
+    tiling=Lazy(f"{__name__}.wall:MmibTiling"),
     jobs={
         "mmib_backup": Lazy(f"{__name__}.jobs.files:BACKUP"),
         "mmib_restore": Lazy(f"{__name__}.jobs.files:RESTORE"),

@@ -29,6 +29,7 @@ FAMILY = Family(
         "sharp-aquos": Advice(cable="use a crossed (null-modem) cable"),
     },
     login_advice="use the login set in the monitor's LAN menu; from the factory it is empty, admin or ADMIN",
+    tiling=Lazy(f"{__name__}.wall:SharpTiling"),
     jobs={
         "gamma_upload": Lazy(f"{__name__}.jobs.gamma:UPLOAD"),
         "gamma_download": Lazy(f"{__name__}.jobs.gamma:DOWNLOAD"),

@@ -23,6 +23,7 @@ FAMILY = Family(
             cable="use a crossed (null-modem) cable for a 9-pin socket, and switch RS-232C control on in its settings"
         ),
     },
+    tiling=Lazy(f"{__name__}.wall:SonyTiling"),
     # The community is all that guards the LAN port.
     secrets=("community",),
     mask_reply=Lazy(f"{__name__}.masking:mask_reply"),
