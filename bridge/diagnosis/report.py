@@ -18,7 +18,7 @@ from bridge.mqtt.remote import Remote
 from bridge.protocols import driver_for
 from bridge.protocols.driver import Driver
 from bridge.protocols.errors import LinkError, Refused, Unaddressable
-from bridge.protocols.line import show
+from bridge.protocols.trace import show
 from bridge.settings import MqttSettings
 
 _LIBRARIES = ("paho-mqtt", "pyserial", "pydantic")
@@ -35,7 +35,9 @@ def report_link(link: Link) -> Iterator[str]:
     trace: list[str] = []
     with line_to(impatient(link)) as line:
         began = line.clock.now()
-        line.tap = lambda direction, data: trace.append(f"  {line.clock.now() - began:8.3f} {direction} {show(data)}")
+        line.trace.observers.append(
+            lambda event: trace.append(f"  {event.at - began:8.3f} {event.direction} {show(event.data)}")
+        )
         driver = driver_for(impatient(link), line)
         for display in link.displays:
             for text in _report_display(driver, display):

@@ -124,7 +124,7 @@ def test_mangled_requests_under_any_fault_break_no_simulator(name, options):
 @pytest.mark.parametrize(
     ("arguments", "options", "message"),
     [
-        (("nec",), {}, "known are sharp-pn"),
+        (("sharp",), {}, "known are .*sharp-pn"),
         (("sony-pfm", 2), {}, "takes one display"),
         (("qbtm", 2), {"ids": [1]}, "1 IDs were given for 2"),
         (("mmib",), {"login": ("a", "b")}, "no option login"),

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from bridge.model.errors import InvalidValue, UserError, quote
+from bridge.model.errors import UserError, quote
 from bridge.model.parameter import Frozen
 from bridge.model.site import Display, Link, Site
 from bridge.model.values import parse
@@ -104,7 +104,9 @@ def _described(sizes: Collection[Size]) -> str:
     columns, rows = (max(size[side] for size in sizes) for side in (0, 1))
     most = max(across * down for across, down in sizes)
     text = f"those up to {columns}x{rows}" + (f" with at most {most} displays" if most < columns * rows else "")
-    within = [(across, down) for across in range(1, columns + 1) for down in range(1, rows + 1) if across * down <= most]
+    within = [
+        (across, down) for across in range(1, columns + 1) for down in range(1, rows + 1) if across * down <= most
+    ]
     gaps = [size for size in within if size not in sizes]
     if len(gaps) > _MOST_LISTED:
         return ", ".join(f"{across}x{down}" for across, down in sorted(sizes))

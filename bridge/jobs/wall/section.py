@@ -81,11 +81,15 @@ class Section:
     def write(self, *, last: bool) -> None:
         """Set what differs: each step on all monitors, and then the next step."""
         for place in range(max(map(len, self._steps.values()))):
-            steps = {name: each[place] for name, each in self._steps.items() if each[place:] and each[place].last == last}
+            steps = {
+                name: each[place] for name, each in self._steps.items() if each[place:] and each[place].last == last
+            }
             due = {name: values for name, step in steps.items() if (values := self._due(name, step.values))}
             alike = len(steps) == len(self._names) and all(step == steps[self._names[0]] for step in steps.values())
             if alike and len(due) > 1 and self._is_whole_link(self._names):
-                self._set(self.link.name, list(steps), {key: value for each in due.values() for key, value in each.items()})
+                self._set(
+                    self.link.name, list(steps), {key: value for each in due.values() for key, value in each.items()}
+                )
             else:
                 for name, values in due.items():
                     self._set(name, [name], values)
@@ -102,7 +106,9 @@ class Section:
         """Set a parameter that is no part of the layout, on every display."""
         self.switched[parameter] = state if state != OFF else self.switched.get(parameter, state)
         targets = [self.link.name] if self._is_whole_link(self._names) else self._names
-        outcomes = [each for target in targets for each in self._lead.command(Command(target, "set", {parameter: state}))]
+        outcomes = [
+            each for target in targets for each in self._lead.command(Command(target, "set", {parameter: state}))
+        ]
         if failed := next((each for each in outcomes if each.error), None):
             raise error_of(failed)
         self.switched[parameter] = state
@@ -150,7 +156,9 @@ class Section:
         readings = [self._readings[display, name] for name in names if (display, name) in self._readings]
         if readings and all(reading.error for reading in readings):
             raise error_of(readings[0])
-        if required := next((each for each in readings if each.error and each.parameter in self._tiling.required), None):
+        if required := next(
+            (each for each in readings if each.error and each.parameter in self._tiling.required), None
+        ):
             raise error_of(required)
 
     def _wanted(self) -> dict[Key, object]:
@@ -166,7 +174,9 @@ class Section:
 
     def _due(self, display: str, values: Values) -> dict[str, object]:
         """What differs, with the rest of the same registers, which then need not be read before they are written."""
-        registers = {self._parameters[name].register for name in values if not self._holds((display, name), values[name])}
+        registers = {
+            self._parameters[name].register for name in values if not self._holds((display, name), values[name])
+        }
         return {name: value for name, value in values.items() if self._parameters[name].register in registers}
 
     def _set(self, target: str, displays: list[str], values: dict[str, object]) -> None:

@@ -34,5 +34,5 @@ class SharpTiling(Tiling):
         """The monitors answer a command to the whole chain in cable order, whatever their IDs."""
         if not isinstance(driver, SharpChainDriver):
             return None
-        driver.get_in_step()
+        driver.resynchronise()
         return list(driver.roster.ids)
