@@ -8,7 +8,7 @@ from pathlib import Path
 import bridge
 from bench import bravia, commands, polling, scale
 from bench.report import HEADER, Figure, Unsound, machine, write_page
-from bench.stage import Stage
+from bench.testbed import Testbed
 from tests.support.brokers import find_program
 
 ROWS = {
@@ -58,8 +58,8 @@ def main() -> int:
 
 def _measure(row: str, broker_settings: str) -> list[Figure]:
     try:
-        with Stage(broker_settings) as stage:
-            return list(ROWS[row](stage))
+        with Testbed(broker_settings) as testbed:
+            return list(ROWS[row](testbed))
     except Unsound as error:
         return [Figure("The run does not count", str(error), "", "a sound run", met=False)]
 

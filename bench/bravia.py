@@ -6,7 +6,7 @@ from functools import partial
 
 from bench.commands import bare_s
 from bench.report import Figure, duration, require
-from bench.stage import Cable, Stage
+from bench.testbed import Cable, Testbed
 from bench.watcher import now
 
 _VOLUME, _MUTE, _INPUT = "00 05", "00 06", "00 02"
@@ -38,13 +38,13 @@ async def _library_s(cable: Cable) -> float:
     return seconds
 
 
-def bravia(stage: Stage) -> Iterator[Figure]:
-    cable = stage.serial("sony-bravia")
+def bravia(testbed: Testbed) -> Iterator[Figure]:
+    cable = testbed.serial("sony-bravia")
     floor_s = bare_s(cable, lambda port: port.sony(_SET_VOLUME + b"\0"), 3)
     # On a line of its own, since the library may still hold the port after it has disconnected.
-    library_s = asyncio.run(_library_s(stage.serial("sony-bravia")))
+    library_s = asyncio.run(_library_s(testbed.serial("sony-bravia")))
     times = []
-    with stage.bridge({"tv": cable}, ["tv/volume"]) as bridge:
+    with testbed.bridge({"tv": cable}, ["tv/volume"]) as bridge:
         watcher = bridge.watcher
         watcher.states({"tv/volume": 0}, 0)
         for turn in range(_ROUNDS):

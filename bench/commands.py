@@ -9,7 +9,7 @@ from statistics import median
 
 from bench.bare import LIVE, SHARP_GAP_S, BarePort
 from bench.report import Figure, against_floor, duration, require
-from bench.stage import NO_POLLING, Cable, Stage
+from bench.testbed import NO_POLLING, Cable, Testbed
 from bench.watcher import Watcher, now
 
 CHAIN = 25
@@ -68,9 +68,9 @@ def _idle(watcher: Watcher, cable: Cable, quiet_s: float = _IDLE_S) -> None:
     watcher.until(lambda: cable.quiet_s() > quiet_s, "an idle line")
 
 
-def _idle_set_s(stage: Stage, cable: Cable, rounds: int, send: Callable[[Watcher, int], float]) -> float:
+def _idle_set_s(testbed: Testbed, cable: Cable, rounds: int, send: Callable[[Watcher, int], float]) -> float:
     times = []
-    with stage.bridge({"wall": cable}, ["+/volume", "wall/temperature_status"], **NO_POLLING) as bridge:
+    with testbed.bridge({"wall": cable}, ["+/volume", "wall/temperature_status"], **NO_POLLING) as bridge:
         bridge.watcher.states({"wall/temperature_status": "Normal"}, 0)
         for volume in range(1, rounds + 1):
             _idle(bridge.watcher, cable)
@@ -82,20 +82,20 @@ def _to_link(watcher: Watcher, volume: int) -> float:
     return watcher.publish("wall/set/volume", volume)
 
 
-def one_set(stage: Stage) -> Iterator[Figure]:
-    cable = stage.serial("sharp-pn")
+def one_set(testbed: Testbed) -> Iterator[Figure]:
+    cable = testbed.serial("sharp-pn")
     floor_s = bare_set_s(cable, 15, _IDLE_S)
-    yield against_floor("One Sharp set, publish to state", _idle_set_s(stage, cable, 15, _to_link), floor_s, 1.10)
+    yield against_floor("One Sharp set, publish to state", _idle_set_s(testbed, cable, 15, _to_link), floor_s, 1.10)
 
 
-def repeater(stage: Stage) -> Iterator[Figure]:
-    cable = stage.serial("sharp-pn", CHAIN)
+def repeater(testbed: Testbed) -> Iterator[Figure]:
+    cable = testbed.serial("sharp-pn", CHAIN)
     floor_s = bare_set_s(cable, 7, _IDLE_S)
-    yield against_floor("One repeater set on 25 monitors", _idle_set_s(stage, cable, 7, _to_link), floor_s, 1.03)
+    yield against_floor("One repeater set on 25 monitors", _idle_set_s(testbed, cable, 7, _to_link), floor_s, 1.03)
 
 
-def area(stage: Stage) -> Iterator[Figure]:
-    cable = stage.serial("sharp-pn", CHAIN)
+def area(testbed: Testbed) -> Iterator[Figure]:
+    cable = testbed.serial("sharp-pn", CHAIN)
     for how, apart_s in (("at once", 0.0), (f"{_SPREAD_S * 1000:g} ms apart", _SPREAD_S)):
 
         def to_each(watcher: Watcher, volume: int, apart_s: float = apart_s) -> float:
@@ -106,15 +106,15 @@ def area(stage: Stage) -> Iterator[Figure]:
             return began
 
         floor_s = bare_set_s(cable, 3)
-        yield against_floor(f"The same value to each of 25, {how}", _idle_set_s(stage, cable, 3, to_each), floor_s, 2)
+        yield against_floor(f"The same value to each of 25, {how}", _idle_set_s(testbed, cable, 3, to_each), floor_s, 2)
 
 
-def live(stage: Stage) -> Iterator[Figure]:
-    cable = stage.serial("sharp-pn", CHAIN)
+def live(testbed: Testbed) -> Iterator[Figure]:
+    cable = testbed.serial("sharp-pn", CHAIN)
     floor_s = bare_s(cable, lambda port: port.sharp_live(CHAIN), 3)
     held = {"power": "ON", "volume": cable.monitors[0].values["VOLM"], "mute": "OFF", "temperature_status": "Normal"}
     times = []
-    with stage.bridge({"wall": cable}, ["#"], **NO_POLLING) as bridge:
+    with testbed.bridge({"wall": cable}, ["#"], **NO_POLLING) as bridge:
         watcher = bridge.watcher
         watcher.states({"wall/temperature_status": "Normal"}, 0)
         held["input"] = watcher.latest["wall/input"].text
@@ -128,11 +128,11 @@ def live(stage: Stage) -> Iterator[Figure]:
     yield against_floor("Reading five live parameters of 25 monitors", median(times), floor_s, 1.05)
 
 
-def slider(stage: Stage) -> Iterator[Figure]:
-    cable = stage.serial("sharp-pn-100")
+def slider(testbed: Testbed) -> Iterator[Figure]:
+    cable = testbed.serial("sharp-pn-100")
     exchange_s = bare_set_s(cable) + SHARP_GAP_S
     writes, lags, steps_back = [], [], 0
-    with stage.bridge({"tv": cable}, ["tv/volume"]) as bridge:
+    with testbed.bridge({"tv": cable}, ["tv/volume"]) as bridge:
         watcher = bridge.watcher
         watcher.states({"tv/volume": 0}, 0)
         for turn in range(_STROKES):
@@ -152,11 +152,11 @@ def slider(stage: Stage) -> Iterator[Figure]:
     yield Figure("The slider's state stepping back", f"{steps_back} times", "", "never", not steps_back)
 
 
-def sweep(stage: Stage) -> Iterator[Figure]:
-    cable = stage.serial("sharp-pn", CHAIN)
+def sweep(testbed: Testbed) -> Iterator[Figure]:
+    cable = testbed.serial("sharp-pn", CHAIN)
     floor_s = bare_s(cable, lambda port: port.sharp("VOLM???+", CHAIN), 3) + SHARP_GAP_S
     counts, waits = [], []
-    with stage.bridge({"wall": cable}, ["+/volume", "wall/result"]) as bridge:
+    with testbed.bridge({"wall": cable}, ["+/volume", "wall/result"]) as bridge:
         watcher = bridge.watcher
         watcher.states({"wall/volume": cable.monitors[0].values["VOLM"]}, 0)
         for asked_for in (False, True):

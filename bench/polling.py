@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from bench.bare import SHARP_GAP_S
 from bench.commands import bare_s
 from bench.report import Figure, memory, share, within
-from bench.stage import Cable, Stage
+from bench.testbed import Cable, Testbed
 from bench.watcher import Watcher, now
 
 _WINDOW_S = 15
@@ -36,10 +36,10 @@ def _busy(cable: Cable, since: float) -> float:
     return sum(each.ended - each.began + SHARP_GAP_S for each in whole) / (last.began - whole[0].began)
 
 
-def buttons(stage: Stage) -> Iterator[Figure]:
-    cable = stage.serial("sharp-pn", 4)
+def buttons(testbed: Testbed) -> Iterator[Figure]:
+    cable = testbed.serial("sharp-pn", 4)
     floor_s = bare_s(cable, lambda port: port.sharp_live(4), 3)
-    with stage.bridge({"wall": cable}, ["#"]) as bridge:
+    with testbed.bridge({"wall": cable}, ["#"]) as bridge:
         watcher = bridge.watcher
         watcher.states({"wall_4/power": "ON"}, 0)
         during_s = _slowest_notice_s(watcher, cable)
@@ -61,16 +61,16 @@ def buttons(stage: Stage) -> Iterator[Figure]:
     yield Figure("Unchanged values published again", str(repeats.total()), "", "none", not repeats.total())
 
 
-def idle(stage: Stage) -> Iterator[Figure]:
-    cable, bare_cable = stage.serial("sharp-pn"), stage.serial("sharp-pn")
+def idle(testbed: Testbed) -> Iterator[Figure]:
+    cable, bare_cable = testbed.serial("sharp-pn"), testbed.serial("sharp-pn")
     starts, bare_starts = [], []
     for _ in range(5):
         # On new lines, as a killed process may leave a reply on its way.
-        with stage.bare_bridge([stage.serial("sharp-pn")]) as bare:
+        with testbed.bare_bridge([testbed.serial("sharp-pn")]) as bare:
             bare_starts.append(bare.online_s)
-        with stage.bridge({"tv": stage.serial("sharp-pn")}, []) as bridge:
+        with testbed.bridge({"tv": testbed.serial("sharp-pn")}, []) as bridge:
             starts.append(bridge.online_s)
-    with stage.bare_bridge([bare_cable]) as bare, stage.bridge({"tv": cable}, []) as bridge:
+    with testbed.bare_bridge([bare_cable]) as bare, testbed.bridge({"tv": cable}, []) as bridge:
         cable.await_first_sweep(bridge.watcher)
         load, bare_load = bridge.loads(_WINDOW_S, bare)
         yield memory("One link: peak resident memory", bridge.peak_mb(), bare.peak_mb(), 60)

@@ -5,15 +5,15 @@ from statistics import mean
 
 from bench.commands import CHAIN, bare_set_s, displays, sets_among_polls
 from bench.report import Figure, duration, memory, share, within
-from bench.stage import Cable, Running, Stage
+from bench.testbed import Cable, Running, Testbed
 from bench.watcher import now
 
 _WINDOW_S = 15
 _SETS = 12
 
 
-def _site(stage: Stage, links: int, monitors: int = 1) -> dict[str, Cable]:
-    return {f"link{number}": stage.tcp("sharp-pn", monitors) for number in range(links)}
+def _site(testbed: Testbed, links: int, monitors: int = 1) -> dict[str, Cable]:
+    return {f"link{number}": testbed.tcp("sharp-pn", monitors) for number in range(links)}
 
 
 def _powers(site: dict[str, Cable], value: str) -> dict[str, object]:
@@ -25,18 +25,18 @@ def _await_first_sweep(bridge: Running, cables: list[Cable]) -> None:
         cable.await_first_sweep(bridge.watcher)
 
 
-def links(stage: Stage) -> Iterator[Figure]:
+def links(testbed: Testbed) -> Iterator[Figure]:
     with (
-        stage.bare_bridge(list(_site(stage, 20).values())) as bare_few,
-        stage.bare_bridge(list(_site(stage, 200).values())) as bare,
+        testbed.bare_bridge(list(_site(testbed, 20).values())) as bare_few,
+        testbed.bare_bridge(list(_site(testbed, 200).values())) as bare,
     ):
         bare_s = max(message.at for message in bare.watcher.messages) - bare.started
         bare_load, bare_few_load = bare.loads(7, bare_few)
         bare_mb = bare.peak_mb()
 
     # Side by side, so that whatever else the machine does weighs on both.
-    few_site, site = _site(stage, 20), _site(stage, 200)
-    with stage.bridge(few_site, []) as few, stage.bridge(site, ["+/power"]) as bridge:
+    few_site, site = _site(testbed, 20), _site(testbed, 200)
+    with testbed.bridge(few_site, []) as few, testbed.bridge(site, ["+/power"]) as bridge:
         watcher = bridge.watcher
         first_s = watcher.states(_powers(site, "ON"), 0) - bridge.started
         _await_first_sweep(bridge, [*few_site.values(), *site.values()])
@@ -66,18 +66,18 @@ def _command_s(bridge: Running, chains: dict[str, Cable]) -> float:
     return mean(seconds for _, seconds in sets)
 
 
-def campus(stage: Stage) -> Iterator[Figure]:
-    floor_s = bare_set_s(stage.tcp("sharp-pn", CHAIN), 3)
-    with stage.bare_bridge(list(_site(stage, 80, CHAIN).values())) as bare:
+def campus(testbed: Testbed) -> Iterator[Figure]:
+    floor_s = bare_set_s(testbed.tcp("sharp-pn", CHAIN), 3)
+    with testbed.bare_bridge(list(_site(testbed, 80, CHAIN).values())) as bare:
         bare_mb = bare.peak_mb()
 
-    lone_site, site = _site(stage, 1, CHAIN), _site(stage, 80, CHAIN)
+    lone_site, site = _site(testbed, 1, CHAIN), _site(testbed, 80, CHAIN)
     # The sets of three chains last about as long as the bridge takes to publish all states and all of discovery.
     three = {link: site[link] for link in ("link0", "link40", "link79")}
-    with stage.bridge(lone_site, _volumes(lone_site)) as lone:
+    with testbed.bridge(lone_site, _volumes(lone_site)) as lone:
         lone.watcher.states({"link0_1/volume": lone_site["link0"].monitors[0].values["VOLM"]}, 0)
         alone = [_command_s(lone, lone_site)]
-        with stage.bridge(site, [*_volumes(three), "+/power"]) as bridge:
+        with testbed.bridge(site, [*_volumes(three), "+/power"]) as bridge:
             bridge.watcher.states(_powers(site, "ON"), 0, within_s=60)
             among = [_command_s(bridge, three)]
             # Memory is at its highest once every value is known.

@@ -5,7 +5,7 @@ import typer
 
 from bridge.demo.broker import BrokerOptions
 from bridge.demo.ending import Ending
-from bridge.demo.show import run_demo
+from bridge.demo.run import run_demo
 from bridge.service import logs
 
 _YOURS = "Your own broker"

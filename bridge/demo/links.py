@@ -12,13 +12,9 @@ from typing import Any
 from bridge.model.errors import UserError
 from bridge.model.loader import load_profile
 from bridge.model.profile import Profile
-from bridge.simulators import NAMES, Port, Rig, create
+from bridge.simulators import Port, Rig, all_kinds, kind_of
+from bridge.simulators.kind import Kind
 from bridge.simulators.wire import Direction
-
-_ETHERNET_ONLY = ("qbtm",)
-_TEXT_PROTOCOLS = ("sharp",)
-_ID_TALK = "sony-fwd"
-_SEARCH_PORT = 3009
 
 
 @dataclass(frozen=True)
@@ -56,22 +52,23 @@ class SimulatedLink:
         baudrate: int | None = None,
     ) -> None:
         self.name, self.profile, self.displays = name, profile, displays
+        self._kind = kind = _kind_of(profile)
         self._check(tcp_port, path, baudrate)
-        ethernet = profile.family in _ETHERNET_ONLY
-        on_tcp = tcp_port is not None or (ethernet and path is None)
+        self.on_tcp = on_tcp = tcp_port is not None or (not kind.serial and path is None)
         options: dict[str, Any] = {"baudrate": baudrate or profile.tuning.baudrate}
         self._settings: dict[str, object] = {"baudrate": baudrate} if baudrate else {}
         if displays > 1 or profile.addressing.default_id not in (None, 1):
             self._settings["displays"] = displays
-        if on_tcp and profile.family == _ID_TALK:
-            options["id_talk"] = self._settings["dialect.id_talk"] = True
+        if on_tcp:
+            options |= kind.tcp_options
+            self._settings |= kind.tcp_settings
         try:
-            simulator = create(profile.family, displays, **options)
+            simulator = kind.create(displays, **options)
         except ValueError as error:
             raise UserError(f"the {profile.family} simulator: {error}") from None
         try:
             self.port: Port = (
-                rig.tcp(simulator, tcp_port or 0, paced=not ethernet)
+                rig.tcp(simulator, tcp_port or 0, paced=kind.serial)
                 if on_tcp
                 else rig.pty(simulator, path and path.absolute(), paced=True, check_baud=bool(baudrate))
             )
@@ -79,9 +76,9 @@ class SimulatedLink:
             what = f"listen on port {tcp_port}" if on_tcp else f"make {path or 'a pseudo-terminal'}"
             raise UserError(f"cannot {what}: {error.strerror}") from None
         # A search reply names no port, so it is true only of a monitor on the usual one.
-        if ethernet and tcp_port == profile.addressing.tcp_port:
+        if kind.search_port and tcp_port == profile.addressing.tcp_port:
             with suppress(OSError):
-                rig.udp(simulator, _SEARCH_PORT)
+                rig.udp(simulator, kind.search_port)
 
     def config(self) -> str:
         """The link's table of a config file."""
@@ -91,7 +88,7 @@ class SimulatedLink:
 
     def tap(self, heard: Callable[[Frame], None], polling: Callable[[], bool] = lambda: False) -> None:
         """Both are called on the rig's thread, so they must not block. `polling` is asked at each request."""
-        is_text, is_poll = self.profile.protocol in _TEXT_PROTOCOLS, False
+        is_text, is_poll = self._kind.text, False
 
         def on_bytes(direction: Direction, data: bytes) -> None:
             nonlocal is_poll
@@ -104,11 +101,6 @@ class SimulatedLink:
 
     def _check(self, tcp_port: int | None, path: Path | None, baudrate: int | None) -> None:
         profile, most = self.profile, self.profile.addressing.max_displays
-        if profile.family not in NAMES:
-            raise UserError(
-                f"{profile.origin} extends no shipped profile, so it has no simulator; simulate the nearest of "
-                f"{', '.join(NAMES)}, and give that port to a link with your profile"
-            )
         if not 1 <= self.displays <= most:
             count = f"1 to {most} displays" if most > 1 else "one display"
             raise UserError(f"a link of {profile.name} has {count}, not {self.displays}")
@@ -116,6 +108,16 @@ class SimulatedLink:
             raise UserError("give --tcp or --path, not both")
         if baudrate is not None and (baudrate < 1 or not hasattr(termios, f"B{baudrate}")):
             raise UserError(f"--baudrate should be a usual speed, such as 9600 or 38400, not {baudrate}")
+
+
+def _kind_of(profile: Profile) -> Kind:
+    try:
+        return kind_of(profile.family)
+    except ValueError:
+        raise UserError(
+            f"{profile.origin} extends no shipped profile, so it has no simulator; simulate the nearest of "
+            f"{', '.join(all_kinds())}, and give that port to a link with your profile"
+        ) from None
 
 
 def toml_table(name: str, entries: dict[str, object]) -> str:

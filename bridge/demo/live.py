@@ -2,17 +2,18 @@
 
 import time
 from collections.abc import Iterable
+from itertools import cycle
 
 from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
 from bridge.demo.links import Frame
-from bridge.demo.scene import COLUMNS, Scene, printable
+from bridge.demo.state import COLUMNS, DemoState, printable
 
 _FRESH_S = 2
 _WIDE = 110
-_MAX_ROWS = 22
+_MIN_ROWS, _MAX_ROWS = 6, 22
 _FOOTER_ROWS = 4
 # Each column's heading and width, on a narrow and on a wide terminal.
 _HEADINGS = {
@@ -21,41 +22,54 @@ _HEADINGS = {
     "volume": (("Vol", 3), ("Volume", 6)),
     "brightness": (("Bri", 3), ("Brightness", 10)),
 }
-_COLORS = ("cyan", "magenta", "yellow", "blue")
+_COLORS = ("cyan", "magenta", "yellow", "blue", "green", "bright_red")
 _GAP = 2
 
 
 class LiveView:
-    def __init__(self, scene: Scene, prefix: str) -> None:
+    def __init__(self, state: DemoState, prefix: str) -> None:
         """Names are shown without their `prefix`, to save room."""
-        self._scene, self._prefix = scene, prefix
-        self._colors = dict(zip(scene.site.links, _COLORS, strict=True))
+        self._state, self._prefix = state, prefix
+        self._colors = dict(zip(state.site.links, cycle(_COLORS)))
+        self._name_width = max(len(name.removeprefix(prefix)) for name in (*state.displays, "Display"))
+        self._profile_width = max(len(link.profile.name) for link in state.site.links.values())
 
     def render(self, width: int, height: int, status: str) -> RenderableType:
-        """Of a steady size, within `height` if that holds the displays."""
-        rows = max(min(height - _FOOTER_ROWS - 1, _MAX_ROWS), len(self._scene.displays))
-        displays = self._displays(wide=width >= _WIDE)
+        """Of a steady size, and within `height` unless that is tiny."""
+        rows = max(min(height - _FOOTER_ROWS - 1, max(_MAX_ROWS, len(self._state.displays))), _MIN_ROWS)
+        displays = self._displays(rows, wide=width >= _WIDE)
         left = sum((column.width or 0) + 1 for column in displays.columns) - 1
         right = max(width - left - _GAP, 1)
         both = Table.grid(Column(width=left + _GAP), Column(width=right))
-        both.add_row(displays, Group(_line("On the wire (polls are dim)", "bold"), *self._wire(right, rows)))
+        hidden = len(self._state.displays) - displays.row_count
+        more = [_line(f"and {hidden} more, in a taller window", "dim")] if hidden else []
+        both.add_row(Group(displays, *more), Group(_line("On the wire (polls are dim)", "bold"), *self._wire(right, rows)))
         return Group(both, *self._footer(status))
 
-    def _displays(self, *, wide: bool) -> Table:
-        scene, now = self._scene, time.monotonic()
-        headings = [("Display", 7), *[("Profile", 8)] * wide, *(_HEADINGS[column][wide] for column in COLUMNS)]
+    def _visible(self, rows: int) -> list[str]:
+        """If not all displays fit, those of the latest command do, and a row is left to say so."""
+        state = self._state
+        if len(state.displays) <= rows:
+            return state.displays
+        links = state.latest.links if state.latest else set()
+        chosen = sorted(state.displays, key=lambda name: state.site.display(name)[0].name not in links)[: rows - 1]
+        return [name for name in state.displays if name in chosen]
+
+    def _displays(self, rows: int, *, wide: bool) -> Table:
+        state, now = self._state, time.monotonic()
+        headings = [("Display", self._name_width), *[("Profile", self._profile_width)] * wide, *(_HEADINGS[column][wide] for column in COLUMNS)]
         table = Table(
             *(Column(heading, width=width, no_wrap=True) for heading, width in headings),
             box=None,
             padding=(0, 1, 0, 0),
             pad_edge=False,
         )
-        for name in scene.displays:
-            link = scene.site.display(name)[0]
+        for name in self._visible(rows):
+            link = state.site.display(name)[0]
             cells = [Text(name.removeprefix(self._prefix), self._colors[link.name]), *[Text(link.profile.name)] * wide]
             for column in COLUMNS:
-                value = scene.cell(name, column)
-                fresh = now - scene.changed_at.get(f"{name}/{column}", -_FRESH_S) < _FRESH_S
+                value = state.cell(name, column)
+                fresh = now - state.changed_at.get(f"{name}/{column}", -_FRESH_S) < _FRESH_S
                 usual = {"ON": "green", "OFF": "red", "-": "dim", "?": "dim"}.get(value, "")
                 cells.append(Text.assemble((value, "bold reverse" if fresh else usual)))
             table.add_row(*cells)
@@ -63,7 +77,7 @@ class LiveView:
 
     def _wire(self, width: int, rows: int) -> list[Text]:
         """The latest command's bytes stay, and polls roll by in the rows that are left."""
-        latest = self._scene.latest
+        latest = self._state.latest
         frames = list(latest.frames) if latest else []
         # The more that has to be shown, the less of it: first each monitor's replies share a row, then they go.
         for kept in (frames, _joined(frames), [frame for frame in frames if frame.is_request]):
@@ -75,7 +89,7 @@ class LiveView:
         if lines and len(lines) < rows:
             lines.append(_line(""))
         if room := rows - len(lines):
-            lines += (self._frame(frame, width, "dim") for frame in list(self._scene.polls)[-room:])
+            lines += (self._frame(frame, width, "dim") for frame in list(self._state.polls)[-room:])
         return lines + [_line("")] * (rows - len(lines))
 
     def _frame(self, frame: Frame, width: int, style: str = "") -> Text:
@@ -87,7 +101,7 @@ class LiveView:
         return line
 
     def _footer(self, status: str) -> Iterable[Text]:
-        latest = self._scene.latest
+        latest = self._state.latest
         yield _line("")
         yield _line(status, "italic")
         if latest is None:

@@ -8,7 +8,7 @@ from bridge.simulators.base import Simulator
 
 @dataclass(frozen=True)
 class Demo:
-    """A link in `monitor2mqtt demo`. Each family has one, on its main profile."""
+    """A profile's link in `monitor2mqtt demo`."""
 
     link: str
     """Its name: a place, in at most 6 letters."""
@@ -16,7 +16,7 @@ class Demo:
     script: tuple[tuple[str, str, str], ...] = ()
     """The commands that the demo plays: the topic below the base, the payload, and a caption of one short sentence."""
     order: int = 50
-    """The lowest is shown first."""
+    """The lowest is shown and played first. A script that switches its display off needs more than 80."""
 
 
 @dataclass(frozen=True)
@@ -34,3 +34,4 @@ class Kind:
     tcp_settings: Mapping[str, object] = field(default_factory=dict)
     """What the link's config then needs."""
     demo: Demo | None = None
+    """Left out: one display, on a link that is named after the profile."""

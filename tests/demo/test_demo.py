@@ -1,5 +1,6 @@
 """`demo`, as a real process."""
 
+import re
 import shlex
 import signal
 import subprocess
@@ -62,9 +63,10 @@ def test_the_script_plays_and_the_offered_commands_work(tmp_path):
     ]
     assert "\n".join(story) in demo.log
     assert "volume 99\n  result  error (invalid): volume takes a whole number from 0 to 31" in demo.log
-    assert "ok: brightness 25 on 9 displays" in demo.log
+    assert re.search(r"ok: brightness 25 on \d+ displays", demo.log)
+    assert re.findall(r"  result  (?!ok).*", demo.log)[1:] == []
     assert "\x1b" not in demo.log
-    last_table = [line.split() for line in demo.log.splitlines()[-9:]]
+    last_table = [line.split() for line in demo.log.rpartition("\ndisplay ")[2].splitlines()[1:]]
     assert last_table[1] == ["wall_2", "sharp-pn", "ON", "DisplayPort", "12", "25"]
     assert not Path(to_wall[-1]).parent.exists()
 

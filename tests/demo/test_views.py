@@ -10,40 +10,41 @@ from bridge.demo import plain
 from bridge.demo.client import Message
 from bridge.demo.links import Frame
 from bridge.demo.live import LiveView
-from bridge.demo.scene import Scene
-from bridge.demo.stage import Stage
+from bridge.demo.state import DemoState
+from bridge.demo.site import DemoSite
+from bridge.model.loader import shipped_profiles
 from bridge.settings import MqttSettings
 
 
 @pytest.fixture
-def scene(rig, tmp_path):
-    return Scene(Stage(rig, MqttSettings(host="127.0.0.1"), tmp_path, guest=False).config.site, "m")
+def state(rig, tmp_path):
+    return DemoState(DemoSite(rig, MqttSettings(host="127.0.0.1"), tmp_path, guest=False).config.site, "m")
 
 
-def hear(scene, topic, text, stored=False):
-    scene.note(Message(100, f"m/{topic}", text, stored))
+def hear(state, topic, text, stored=False):
+    state.note(Message(100, f"m/{topic}", text, stored))
 
 
-def see(scene, data, is_request=True, is_poll=False):
-    scene.note(Frame(100, "wall", is_request, data, True, is_poll))
+def see(state, data, is_request=True, is_poll=False):
+    state.note(Frame(100, "wall", is_request, data, True, is_poll))
 
 
-def drawn(scene, width, height):
+def drawn(state, width, height):
     console = Console(file=io.StringIO(), width=width)
-    console.print(LiveView(scene, "").render(width, height, "status"))
+    console.print(LiveView(state, "").render(width, height, "status"))
     return console.file.getvalue().splitlines()
 
 
-def test_a_command_has_its_own_bytes_even_those_ahead_of_it_and_no_polls(scene):
-    see(scene, b"POWR???+", is_poll=True)
-    see(scene, b"VOLM012+")
-    hear(scene, "wall/set/volume", "12")
-    see(scene, b"OK 001", is_request=False)
-    see(scene, b"MUTE???+", is_poll=True)
-    hear(scene, "wall_1/volume", "12")
+def test_a_command_has_its_own_bytes_even_those_ahead_of_it_and_no_polls(state):
+    see(state, b"POWR???+", is_poll=True)
+    see(state, b"VOLM012+")
+    hear(state, "wall/set/volume", "12")
+    see(state, b"OK 001", is_request=False)
+    see(state, b"MUTE???+", is_poll=True)
+    hear(state, "wall_1/volume", "12")
     outcome = {"display": "wall_1", "parameter": "volume", "value": 12}
-    hear(scene, "wall/result", json.dumps({"status": "ok", "outcomes": [outcome]}))
-    assert plain.story(scene, scene.finished[0])[1:] == [
+    hear(state, "wall/result", json.dumps({"status": "ok", "outcomes": [outcome]}))
+    assert plain.transcript(state, state.finished[0])[1:] == [
         "publish m/wall/set/volume 12",
         "  wire    wall -> VOLM012+",
         "  wire    wall <- OK 001",
@@ -54,24 +55,37 @@ def test_a_command_has_its_own_bytes_even_those_ahead_of_it_and_no_polls(scene):
 
 @pytest.mark.parametrize(("width", "height"), [(80, 16), (120, 32)])
 @pytest.mark.parametrize("frames", [0, 5, 300])
-def test_the_live_view_fits_and_keeps_its_size(scene, width, height, frames):
-    empty = drawn(scene, width, height)
-    hear(scene, "wall_2/input", "DisplayPort")
-    hear(scene, "wall/set/volume", "9" * 500)
+def test_the_live_view_fits_and_keeps_its_size(state, width, height, frames):
+    empty = drawn(state, width, height)
+    hear(state, "wall_2/input", "DisplayPort")
+    hear(state, "wall/set/volume", "9" * 500)
     for _ in range(frames):
-        see(scene, b"VOLM012+")
-    lines = drawn(scene, width, height)
+        see(state, b"VOLM012+")
+    lines = drawn(state, width, height)
     assert len(lines) == len(empty) <= height
-    assert [line.split()[0] for line in lines[1:10]] == scene.displays
+    shown = len(state.displays) if height > 30 else 10
+    assert [line.split()[0] for line in lines[1 : 1 + shown]] == state.displays[:shown]
+    assert (f"and {len(state.displays) - shown} more" in "".join(lines)) == (height < 30)
     assert "DisplayPort" in lines[2]
     assert ("VOLM012+" in lines[1]) == bool(frames)
 
 
-def test_a_payload_is_shown_as_text(scene):
-    hear(scene, "wall/set/input", "\x1b[2J[/bold]\nx")
-    assert "publish m/wall/set/input  [2J[/bold] x" in drawn(scene, 80, 16)
+def test_a_payload_is_shown_as_text(state):
+    hear(state, "wall/set/input", "\x1b[2J[/bold]\nx")
+    assert "publish m/wall/set/input  [2J[/bold] x" in drawn(state, 80, 16)
 
 
-def test_what_an_earlier_run_left_is_not_shown(scene):
-    hear(scene, "rack/volume", "3", stored=True)
-    assert scene.cell("rack", "volume") == "?"
+def test_what_an_earlier_run_left_is_not_shown(state):
+    hear(state, "rack/volume", "3", stored=True)
+    assert state.cell("rack", "volume") == "?"
+
+
+def test_every_shipped_profile_has_a_link(state):
+    assert sorted(link.profile.name for link in state.site.links.values()) == shipped_profiles()
+
+
+def test_a_short_window_shows_the_displays_of_the_latest_command(state):
+    last = state.displays[-1]
+    assert not any(line.startswith(f"{last} ") for line in drawn(state, 80, 16))
+    hear(state, f"{last}/set/volume", "3")
+    assert any(line.startswith(f"{last} ") for line in drawn(state, 80, 16))

@@ -1,7 +1,6 @@
 """Recognising Sharp monitors and televisions, and numbering a chain."""
 
 import re
-from contextlib import suppress
 
 from bridge.model.site import Link
 from bridge.protocols.errors import Refused, Unreachable

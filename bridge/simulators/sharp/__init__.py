@@ -12,6 +12,6 @@ _SCRIPT = (
 
 SIMULATORS = {
     "sharp-pn": Kind(SharpSimulator, text=True, demo=Demo("wall", 4, _SCRIPT, order=10)),
-    "sharp-pn-100": Kind(RecentSharpSimulator, text=True),
-    "sharp-aquos": Kind(AquosSimulator, text=True),
+    "sharp-pn-100": Kind(RecentSharpSimulator, text=True, demo=Demo("board", order=95)),
+    "sharp-aquos": Kind(AquosSimulator, text=True, demo=Demo("lounge", order=95)),
 }

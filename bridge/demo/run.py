@@ -1,4 +1,4 @@
-"""The demo from beginning to end. Other threads only fill a queue, from which this one builds the scene."""
+"""The demo from beginning to end. Other threads only fill a queue, from which this one builds the state."""
 
 import math
 import os
@@ -22,10 +22,10 @@ from bridge.demo.client import Message, Subscriber, remove_retained
 from bridge.demo.ending import Ending
 from bridge.demo.links import Frame
 from bridge.demo.live import LiveView
-from bridge.demo.scene import COLUMNS, Scene
-from bridge.demo.stage import Stage
+from bridge.demo.state import COLUMNS, DemoState
+from bridge.demo.site import DemoSite
 from bridge.links.scheduler import Scheduler
-from bridge.model.commands import Command
+from bridge.model.commands import Command, Result
 from bridge.model.errors import UserError
 from bridge.mqtt.client import BrokerError
 from bridge.service import logs
@@ -43,12 +43,12 @@ def run_demo(users_broker: MqttSettings | None, ending: Ending) -> None:
     with ExitStack() as stack:
         mqtt = users_broker or stack.enter_context(embedded_broker())
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="")))
-        stage = Stage(stack.enter_context(Rig()), mqtt, folder, guest=users_broker is not None)
-        logs.hide(stage.config.secrets)
-        show = stack.enter_context(closing(_Show(stage, ending)))
+        site = DemoSite(stack.enter_context(Rig()), mqtt, folder, guest=users_broker is not None)
+        logs.hide(site.config.secrets)
+        demo = stack.enter_context(closing(_Demo(site, ending)))
         if users_broker:
-            stack.callback(_leave_broker, stage.config, ending)
-        show.play(stack.enter_context(Service(stage.config)))
+            stack.callback(_leave_broker, site.config, ending)
+        demo.play(stack.enter_context(Service(site.config)))
 
 
 def _leave_broker(config: Config, ending: Ending) -> None:
@@ -62,11 +62,11 @@ def _leave_broker(config: Config, ending: Ending) -> None:
     ending.print("The demo's devices and retained topics are removed from the broker.")
 
 
-class _Show:
-    def __init__(self, stage: Stage, ending: Ending) -> None:
-        self._stage, self._ending, self._mqtt = stage, ending, stage.config.mqtt
-        self._scene = Scene(stage.config.site, self._mqtt.base_topic)
-        self._script = deque(stage.script())
+class _Demo:
+    def __init__(self, site: DemoSite, ending: Ending) -> None:
+        self._site, self._ending, self._mqtt = site, ending, site.config.mqtt
+        self._state = DemoState(site.config.site, self._mqtt.base_topic)
+        self._script = deque(site.script())
         self._next_at = math.inf
         self._events: queue.SimpleQueue[Message | Frame] = queue.SimpleQueue()
         self._client = Subscriber(self._mqtt, [f"{self._mqtt.base_topic}/#"], self._events.put)
@@ -75,7 +75,7 @@ class _Show:
         self._client.close()
 
     def play(self, service: Service) -> None:
-        for link in self._stage.links:
+        for link in self._site.links:
             link.tap(self._events.put, partial(_is_polling, service.hub.workers[link.name].scheduler))
         console = Console()
         is_live = console.is_terminal and not console.is_dumb_terminal
@@ -90,11 +90,12 @@ class _Show:
 
     def _get_ready(self, service: Service) -> bool:
         """Wait for a full table. Polling would come to some of its columns only after many seconds."""
-        scene, until = self._scene, time.monotonic() + _READY_S
-        for link in self._stage.config.site.links.values():
-            wanted = [name for name in COLUMNS if (each := link.profile.parameters.get(name)) and each.poll != "live"]
-            service.hub.submit(Command(link.name, "get", dict.fromkeys(wanted, "")), lambda _result: None)
-        while not scene.ready or any(scene.cell(name, each) == "?" for name in scene.displays for each in COLUMNS):
+        state, until = self._state, time.monotonic() + _READY_S
+        links, results = self._site.config.site.links, list[Result]()
+        for link in links.values():
+            wanted = [name for name in COLUMNS if (each := link.profile.parameters.get(name)) and each.readable]
+            service.hub.submit(Command(link.name, "get", dict.fromkeys(wanted, "")), results.append)
+        while not (state.ready and len(results) == len(links) and state.shows(results)):
             if self._ending.due:
                 return False
             if time.monotonic() > until:
@@ -107,26 +108,26 @@ class _Show:
 
     def _introduction(self) -> list[str]:
         where = f"{self._mqtt.host}:{self._mqtt.port}"
-        lines = [f"The bridge on {len(self._scene.displays)} simulated monitors; MQTT at {where}. Ctrl-C ends it."]
-        if self._stage.prefix:
+        lines = [f"The bridge on {len(self._state.displays)} simulated monitors; MQTT at {where}. Ctrl-C ends it."]
+        if self._site.prefix:
             return [*lines, "Look for the Demo devices in Home Assistant, or paste into another terminal:"]
         return [*lines, "Paste these into another terminal:"]
 
     def _play_plain(self) -> None:
-        scene = self._scene
-        self._ending.print(*self._introduction(), *self._stage.commands(), *plain.table(scene))
+        state = self._state
+        self._ending.print(*self._introduction(), *self._site.commands(), *plain.table(state))
         while not self._ending.due:
             self._advance(pause_s=0)
-            for exchange in scene.finished:
-                self._ending.print(*plain.story(scene, exchange))
-        self._ending.print(*plain.table(scene))
+            for exchange in state.finished:
+                self._ending.print(*plain.transcript(state, exchange))
+        self._ending.print(*plain.table(state))
 
     def _play_live(self, console: Console) -> None:
         # Printed once and wrapped by the terminal alone, so that a command can be selected and is still one line.
-        above = dict.fromkeys(self._introduction(), "bold") | dict.fromkeys(self._stage.commands(), "green") | {"": ""}
+        above = dict.fromkeys(self._introduction(), "bold") | dict.fromkeys(self._site.commands(), "green") | {"": ""}
         for line, style in above.items():
             console.print(line, style=style or None, soft_wrap=True, markup=False, highlight=False, emoji=False)
-        view = LiveView(self._scene, self._stage.prefix)
+        view = LiveView(self._state, self._site.prefix)
         # A terminal that has been closed is one more way to end.
         with suppress(OSError), _no_echo(), Live(console=console, auto_refresh=False, vertical_overflow="crop") as live:
             while not self._ending.due:
@@ -138,7 +139,7 @@ class _Show:
     def _status(self) -> str:
         if not self._client.connected:
             return "The broker is away; the bridge will reconnect."
-        latest, total = self._scene.latest, len(self._stage.script())
+        latest, total = self._state.latest, len(self._site.script())
         if latest and not latest.caption:
             return "A command from outside:"
         if latest and (self._script or time.monotonic() < self._next_at):
@@ -147,23 +148,23 @@ class _Show:
 
     def _advance(self, pause_s: float) -> None:
         """Take in what has happened, and play the next step if it is time. The user's first command ends the script."""
-        scene = self._scene
-        scene.finished.clear()
+        state = self._state
+        state.finished.clear()
         self._listen()
-        if scene.pending:
+        if state.pending:
             self._next_at = math.inf
         elif self._next_at == math.inf:
             self._next_at = time.monotonic() + pause_s
-        if self._script and not scene.taken_over and time.monotonic() >= self._next_at and self._client.connected:
+        if self._script and not state.taken_over and time.monotonic() >= self._next_at and self._client.connected:
             step, self._next_at = self._script.popleft(), math.inf
-            scene.announce(step.topic, step.payload, step.caption)
+            state.announce(step.topic, step.payload, step.caption)
             self._client.publish(step.topic, step.payload)
 
     def _listen(self) -> None:
         until = time.monotonic() + _TICK_S
         with suppress(queue.Empty):
             while (left_s := until - time.monotonic()) > 0:
-                self._scene.note(self._events.get(timeout=left_s))
+                self._state.note(self._events.get(timeout=left_s))
 
 
 def _is_polling(scheduler: Scheduler) -> bool:

@@ -107,7 +107,7 @@ class Running:
         return (self.cpu_s() - before) / seconds, (other.cpu_s() - other_before) / seconds
 
 
-class Stage(ExitStack):
+class Testbed(ExitStack):
     def __init__(self, broker_settings: str) -> None:
         super().__init__()
         self._broker_settings = broker_settings
@@ -127,7 +127,7 @@ class Stage(ExitStack):
         return Cable(profile, self._rig.tcp(create(profile, monitors, baudrate=BAUDRATE), paced=True))
 
     @contextmanager
-    def bridge(self, cables: dict[str, Cable], topics: list[str], **settings: Any) -> Iterator[Running]:
+    def bridge(self, cables: dict[str, Cable], topics: list[str], web: dict[str, Any] | None = None, **settings: Any) -> Iterator[Running]:
         """`monitor2mqtt run`, with default settings but for those given, which go to every link."""
         base = f"bench{next(self._runs)}"
         links = {
@@ -137,6 +137,7 @@ class Stage(ExitStack):
             for name, cable in cables.items()
         }
         tables = tables_for(self._broker.port, base, links, homeassistant={"enabled": True})
+        tables |= {"web": web} if web else {}
         config = write_config(self._folder / f"{base}.toml", tables)
         arguments = ["bridge", "run", "--config", str(config), "--log-level", "warning"]
         with self._run(base, arguments, list(cables.values()), topics) as running:

@@ -7,6 +7,7 @@ from typing import Any
 
 from bridge.demo.client import Message
 from bridge.demo.links import Frame
+from bridge.model.commands import Result
 from bridge.model.site import Site
 from bridge.model.values import UNKNOWN, payload
 from bridge.mqtt.publisher import ONLINE
@@ -57,7 +58,7 @@ class Exchange:
         return f"{status}: {', '.join(listed)}" if listed else status
 
 
-class Scene:
+class DemoState:
     def __init__(self, site: Site, base_topic: str) -> None:
         self.site, self.base_topic = site, base_topic
         self.displays = [name for name, target in site.targets.items() if target.is_display]
@@ -78,6 +79,11 @@ class Scene:
     def ready(self) -> bool:
         online = ["bridge/state", *(f"{name}/availability" for name in self.displays)]
         return all(self.states.get(topic) == ONLINE for topic in online)
+
+    def shows(self, results: list[Result]) -> bool:
+        """Whether the values in these results have come through the broker."""
+        read = (each for result in results for each in result.outcomes if each.value is not None)
+        return all(self.cell(each.display, each.parameter) != "?" for each in read)
 
     def cell(self, display: str, parameter: str) -> str:
         if parameter not in self.site.targets[display].parameters:
