@@ -127,7 +127,9 @@ class Testbed(ExitStack):
         return Cable(profile, self._rig.tcp(create(profile, monitors, baudrate=BAUDRATE), paced=True))
 
     @contextmanager
-    def bridge(self, cables: dict[str, Cable], topics: list[str], web: dict[str, Any] | None = None, **settings: Any) -> Iterator[Running]:
+    def bridge(
+        self, cables: dict[str, Cable], topics: list[str], web: dict[str, Any] | None = None, **settings: Any
+    ) -> Iterator[Running]:
         """`monitor2mqtt run`, with default settings but for those given, which go to every link."""
         base = f"bench{next(self._runs)}"
         links = {

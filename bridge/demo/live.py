@@ -43,7 +43,9 @@ class LiveView:
         both = Table.grid(Column(width=left + _GAP), Column(width=right))
         hidden = len(self._state.displays) - displays.row_count
         more = [_line(f"and {hidden} more, in a taller window", "dim")] if hidden else []
-        both.add_row(Group(displays, *more), Group(_line("On the wire (polls are dim)", "bold"), *self._wire(right, rows)))
+        both.add_row(
+            Group(displays, *more), Group(_line("On the wire (polls are dim)", "bold"), *self._wire(right, rows))
+        )
         return Group(both, *self._footer(status))
 
     def _visible(self, rows: int) -> list[str]:
@@ -57,7 +59,11 @@ class LiveView:
 
     def _displays(self, rows: int, *, wide: bool) -> Table:
         state, now = self._state, time.monotonic()
-        headings = [("Display", self._name_width), *[("Profile", self._profile_width)] * wide, *(_HEADINGS[column][wide] for column in COLUMNS)]
+        headings = [
+            ("Display", self._name_width),
+            *[("Profile", self._profile_width)] * wide,
+            *(_HEADINGS[column][wide] for column in COLUMNS),
+        ]
         table = Table(
             *(Column(heading, width=width, no_wrap=True) for heading, width in headings),
             box=None,

@@ -1,6 +1,6 @@
 """The demo as plain lines, for a pipe or a file: each command once it has its result, and no polls."""
 
-from bridge.demo.state import COLUMNS, Exchange, DemoState, printable
+from bridge.demo.state import COLUMNS, DemoState, Exchange, printable
 
 
 def table(state: DemoState) -> list[str]:

@@ -22,8 +22,8 @@ from bridge.demo.client import Message, Subscriber, remove_retained
 from bridge.demo.ending import Ending
 from bridge.demo.links import Frame
 from bridge.demo.live import LiveView
-from bridge.demo.state import COLUMNS, DemoState
 from bridge.demo.site import DemoSite
+from bridge.demo.state import COLUMNS, DemoState
 from bridge.links.scheduler import Scheduler
 from bridge.model.commands import Command, Result
 from bridge.model.errors import UserError

@@ -1,6 +1,5 @@
 """The demo's monitors, their config, and the commands that it plays and offers."""
 
-import json
 import shlex
 import shutil
 import sys
@@ -8,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bridge.demo.links import SimulatedLink, toml_table
+from bridge.model.errors import InvalidValue
 from bridge.model.files import parse_toml
 from bridge.model.loader import load_profile
-from bridge.model.errors import InvalidValue
 from bridge.model.values import parse
 from bridge.settings import MqttSettings, config_from
 from bridge.simulators import Rig, all_kinds

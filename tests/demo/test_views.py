@@ -10,8 +10,8 @@ from bridge.demo import plain
 from bridge.demo.client import Message
 from bridge.demo.links import Frame
 from bridge.demo.live import LiveView
-from bridge.demo.state import DemoState
 from bridge.demo.site import DemoSite
+from bridge.demo.state import DemoState
 from bridge.model.loader import shipped_profiles
 from bridge.settings import MqttSettings
 

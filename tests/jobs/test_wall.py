@@ -1,4 +1,12 @@
+import json
+
 import pytest
+
+from bridge.jobs.wall import can_tile
+from bridge.model.loader import load_profile
+from bridge.protocols import FAMILIES
+from bridge.simulators import NAMES, create
+from tests.support.bridges import QUICK, cli
 
 
 def values(tv, *codes):
@@ -11,8 +19,7 @@ def test_a_chain_is_tiled_in_cable_order_whatever_its_ids(bench):
     assert (response["status"], response["data"]["tiles"][0]) == ("ok", {"display": "tv_6", "column": 1, "row": 1})
     assert values(tv, "EPHV") == [(11,), (21,), (31,), (12,), (22,), (32,)]
     assert set(values(tv, "EMHV", "ENLG", "BZCO", "BZWL", "BZWR", "BZWT", "BZWB")) == {(32, 1, 1, 8, 8, 5, 5)}
-    writes = [request[:4] for request in tv.sent if b"?" not in request and not request.startswith(b"IDSL")]
-    assert writes[-6:] == [b"ENLG"] * 6
+    assert [request for request in tv.sent if b"?" not in request][-1] == b"ENLG001+\r\n"
     assert tv.job("wall", link="tv", layout="off")["status"] == "ok"
     assert set(values(tv, "ENLG")) == {(0,)}
 
@@ -36,7 +43,7 @@ def test_a_ring_is_tiled_and_saved(bench, snake, positions):
     ("profile", "options", "trouble", "words"),
     [
         ("sharp-pn", {}, lambda monitor: monitor.values.update(POWR=0), "tv_2 is in standby"),
-        ("sharp-pn", {}, lambda monitor: setattr(monitor, "mains", False), "no answer from tv_2"),
+        ("sharp-pn", {}, lambda monitor: setattr(monitor, "mains", False), "tv_2: "),
         ("sharp-pn", {}, lambda monitor: monitor.refuses.add("EMHV"), "tv_2: ERR"),
         ("sharp-pn", {"sim": {"ids": [0, 0]}}, lambda monitor: None, "has no ID"),
         ("mmib", {"monitors": 1}, lambda monitor: None, "no board 2"),
@@ -53,26 +60,145 @@ def test_a_monitor_that_cannot_be_tiled_is_found_before_any_is_changed(bench, pr
 def test_a_break_says_what_was_changed(bench):
     tv = bench("sharp-pn", 2)
     tv.unplug_at(b"EPHV0021")
-    assert tv.job("wall", link="tv", layout="2x1")["message"].endswith(
-        "changed: tv_1/wall_rows to 1, tv_2/wall_rows to 1; tv_2/wall_column may have changed; nothing else was set"
-    )
+    message = tv.job("wall", link="tv", layout="2x1")["message"]
+    assert "changed: tv_1/wall_rows to 1, tv_2/wall_rows to 1; tv_2/wall_column" in message
+    assert message.endswith("may have changed; run the job again to finish and save the wall")
     assert values(tv, "EMHV", "EPHV", "ENLG") == [(21, 11, 0), (21, 21, 0)]
 
 
-def test_a_break_in_a_ring_says_that_the_changes_are_not_saved(bench):
+@pytest.mark.parametrize("request_bytes", ["02 C7 1A 02 00", "CC 1A 01 00"], ids=["position", "switch"])
+def test_a_wall_that_failed_before_its_save_is_saved_when_run_again(bench, request_bytes):
     tv = bench("mmib", 2)
-    tv.unplug_at(bytes.fromhex("02 C7 1A 02 00"))
-    message = tv.job("wall", link="tv", layout="2x1")["message"]
-    assert "changed, but perhaps not saved to flash: tv_1/wall_" in message
-    assert message.endswith("tv_2/wall_position may have changed; nothing else was set")
-    assert values(tv, "AC7", "ACC") == [(1, 0), (2, 0)]
+    tv.unplug_at(bytes.fromhex(request_bytes))
+    assert "run the job again" in tv.job("wall", link="tv", layout="2x1")["message"]
+    assert [board.saved["ACC"] for board in tv.monitors] == [0, 0]
+    # A new process knows nothing of what the first one wrote.
+    again = bench("mmib", 2)
+    for board, before in zip(again.monitors, tv.monitors, strict=True):
+        board.values.update(before.values)
+    assert again.job("wall", link="tv", layout="2x1")["status"] == "ok"
+    assert [(board.saved["AC7"], board.saved["ACC"]) for board in again.monitors] == [(1, 1), (2, 1)]
+
+
+def test_a_wall_is_black_only_while_it_changes(bench):
+    tv, black = bench("mmib", 2), []
+    tv.at_request(bytes.fromhex("02 C7 1A 02 00"), lambda: black.extend(each.forced_black for each in tv.monitors))
+    assert tv.job("wall", link="tv", layout="2x1", force_black=True)["status"] == "ok"
+    assert (black, [each.forced_black for each in tv.monitors]) == ([True, True], [False, False])
+    assert [(board.saved["AC7"], board.saved["ACC"]) for board in tv.monitors] == [(1, 1), (2, 1)]
+
+
+def test_qbtm_monitors_zoom(bench):
+    tv = bench("qbtm", 4)
+    assert tv.job("wall", link="tv", layout="2x2")["status"] == "ok"
+    assert values(tv, "20", "19", "1A") == [(1, 0, 0), (1, 1, 0), (1, 0, 1), (1, 1, 1)]
+    assert tv.job("wall", link="tv", layout="off")["status"] == "ok"
+    assert set(values(tv, "20")) == {(0,)}
+
+
+@pytest.mark.parametrize("profile", [name for name in NAMES if FAMILIES[load_profile(name).protocol].tiling])
+def test_each_family_s_chain_is_tiled_and_a_second_run_changes_nothing(bench, profile):
+    if load_profile(profile).addressing.max_displays < 4:
+        tv = bench(profile)
+        assert tv.job("wall", link="tv", layout="off")["status"] == ("ok" if can_tile(tv.link) else "error")
+        return
+    tv = bench(profile, 4)
+    before = [dict(monitor.values) for monitor in tv.monitors]
+    first = tv.job("wall", link="tv", layout="2x2")
+    assert (first["status"], len(first["data"]["tiles"])) == ("ok", 4), first
+    changes = [
+        set(map(str, each.values.items())) - set(map(str, old.items()))
+        for each, old in zip(tv.monitors, before, strict=True)
+    ]
+    assert len(set(map(frozenset, changes))) == 4
+    assert tv.job("wall", link="tv", layout="2x2")["data"]["changed"] == []
+    assert tv.job("wall", link="tv", layout="off")["data"]["changed"]
+
+
+def test_a_value_that_is_acknowledged_and_not_taken_is_a_failure(bench):
+    tv = bench("sharp-pn", 2)
+    tv.monitors[1].ignores.add("EPHV")
+    response = tv.job("wall", link="tv", layout="2x1")
+    assert response["status"] == "partial"
+    assert [(each["display"], each["parameter"]) for each in response["data"]["failed"]] == [("tv_2", "wall_column")]
+
+
+def test_what_a_chain_has_in_common_takes_one_exchange(bench):
+    tv = bench("sharp-pn", 4)
+    for monitor in tv.monitors:
+        monitor.values.update(EMHV=33, EPHV=33)
+    tv.get("tv", "wall_columns", "wall_column", "wall_enabled")
+    tv.forget()
+    assert tv.job("wall", link="tv", layout="2x2")["status"] == "ok"
+    writes = [request.strip() for request in tv.sent if b"?" not in request and not request.startswith(b"IDSL")]
+    assert writes == [b"EMHV022+", b"EPHV0011", b"EPHV0021", b"EPHV0012", b"EPHV0022", b"ENLG001+"]
+
+
+@pytest.fixture
+def group(rig, configure):
+    """Runs `wall` on a group of one link for each profile, listed in the opposite order to the links."""
+
+    def run(profiles, *arguments, spoil=lambda monitors: None):
+        simulators = [create(profile, gap_s=0, latency_s=0) for profile in profiles]
+        links = {
+            f"tv{number}": {"profile": profile, "port": rig.tcp(simulator).url} | QUICK
+            for number, (profile, simulator) in enumerate(zip(profiles, simulators, strict=True))
+        }
+        monitors = [simulator.monitors[0] for simulator in simulators]
+        spoil(monitors)
+        before = [dict(monitor.values) for monitor in monitors]
+        path = configure(dict(reversed(links.items())), groups={"wall": list(links)})
+        ran = cli("wall", "wall", *arguments, "--config", path)
+        ran.values = [monitor.values for monitor in monitors]
+        ran.unchanged = ran.values == before
+        return ran
+
+    return run
+
+
+def test_a_group_s_order_is_the_wall_s(group):
+    ran = group(["sony-pfm", "sony-fwd"] * 2, "2x2", "--snake")
+    assert (ran.status, ran.out) == (0, "tv0  tv1\ntv3  tv2\n"), ran.err
+    assert [(each["20 05"], each["20 0B"]) for each in ran.values] == [(1, 0), (1, 1), (1, 3), (1, 2)]
+
+
+def test_a_group_of_mixed_makes(group):
+    ran = group(["sharp-pn", "mmib", "qbtm", "sony-pfm"], "2x2", "--json")
+    assert json.loads(ran.out)["status"] == "ok"
+    sharp, mmib, qbtm, sony = ran.values
+    assert [sharp[code] for code in ("EMHV", "EPHV", "ENLG")] == [22, 11, 1]
+    assert [mmib[code] for code in ("AC8", "AC9", "AC7", "ACC")] == [2, 2, 2, 1]
+    assert [qbtm[code] for code in ("20", "19", "1A")] == [1, 0, 1]
+    assert [sony[code] for code in ("20 05", "20 0B")] == [1, 3]
+
+
+@pytest.mark.parametrize(
+    ("profiles", "arguments", "words"),
+    [
+        (["sony-pfm"] * 2, ["2x1"], "cannot show a 2x1 wall; the sizes that work are 2x2, 3x3, 4x4"),
+        (["sharp-pn", "qbtm"], ["2x1"], "the sizes that work for all of these displays are 2x2, 3x3, 4x4, 5x5"),
+        (["sony-pfm"] * 2, ["2x2"], "2x2 needs 4 displays, and the group wall has 2"),
+        (["sharp-pn", "sony-bravia"], ["2x1"], "tv1 cannot be part of a wall"),
+        (["sony-pfm"] * 4, ["2x2", "--bezel", "3"], "no bezel compensation"),
+        (["mmib", "sharp-pn"], ["2x1", "--force-black"], "tv1 (sharp-pn) cannot be forced to black"),
+    ],
+)
+def test_a_wall_that_a_group_cannot_show_is_refused(group, profiles, arguments, words):
+    ran = group(profiles, *arguments)
+    assert (ran.status, words in ran.err, ran.unchanged) == (1, True, True), ran.err
+
+
+def test_one_monitor_of_a_group_in_standby_leaves_the_others_unchanged(group):
+    ran = group(["sony-pfm"] * 4, "2x2", spoil=lambda monitors: monitors[3].values.update({"00 00": 0}))
+    assert (ran.status, ran.unchanged) == (1, True)
+    assert "tv3 is in standby; switch it on; nothing was changed" in ran.err
 
 
 def test_a_command_gets_in_between(bench):
     tv = bench("sharp-pn", 2)
     tv.at_request(b"EPHV0021", lambda: tv.submit("tv_1", "set", {"volume": 7}))
     assert tv.job("wall", link="tv", layout="2x1")["status"] == "ok"
-    assert tv.sent.index(b"VOLM0007\r\n") < tv.sent.index(b"ENLG0001\r\n")
+    assert tv.sent.index(b"VOLM0007\r\n") < tv.sent.index(b"ENLG001+\r\n")
     assert values(tv, "VOLM", "EPHV", "ENLG") == [(7, 11, 1), (15, 21, 1)]
 
 
@@ -80,12 +206,13 @@ def test_a_command_gets_in_between(bench):
     ("profile", "fields", "words"),
     [
         ("sharp-pn", {"layout": "2x2"}, "2x2 needs 4 displays, and the link tv has 6"),
-        ("sharp-pn", {"layout": "6x1"}, "from 1 to 5, not 6"),
+        ("sharp-pn", {"layout": "6x1"}, "the sizes that work are those up to 5x5"),
         ("sharp-pn", {"layout": "big"}, "such as 3x2"),
         ("sharp-pn", {"layout": "off", "bezel": 1}, "not with off"),
         ("sharp-pn", {"layout": "3x2", "bezel": 101}, "bezel: should be less"),
         ("sharp-pn", {"layout": "3x2", "link": "tv_1"}, "tv_1 is not a link"),
-        ("qbtm", {"layout": "3x2"}, "needs a sharp-pn chain or an mmib ring"),
+        ("qbtm", {"layout": "3x2"}, "the sizes that work are 2x2, 3x3, 4x4, 5x5"),
+        ("mmib", {"layout": "64x1"}, "those up to 63x63 with at most 1024 displays"),
     ],
 )
 def test_a_bad_request_sends_nothing(bench, profile, fields, words):

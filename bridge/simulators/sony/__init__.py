@@ -17,6 +17,8 @@ def _fwd(displays: int, id_talk: bool = False, **options: Any) -> Simulator:
 
 SIMULATORS = {
     "sony-pfm": Kind(PfmSimulator, demo=Demo("plasma", 1, _SCRIPT, order=90)),
-    "sony-fwd": Kind(_fwd, tcp_options={"id_talk": True}, tcp_settings={"dialect.id_talk": True}, demo=Demo("foyer", order=95)),
+    "sony-fwd": Kind(
+        _fwd, tcp_options={"id_talk": True}, tcp_settings={"dialect.id_talk": True}, demo=Demo("foyer", order=95)
+    ),
     "sony-bravia": Kind(BraviaSimulator, demo=Demo("suite", order=95)),
 }
