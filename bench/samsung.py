@@ -9,7 +9,7 @@ from statistics import median
 from typing import Any
 
 from bench.report import Figure, duration, require
-from bench.stage import NO_POLLING, Cable, Stage
+from bench.testbed import NO_POLLING, Cable, Testbed
 from bench.watcher import now
 from bridge.links.hub import Hub
 from bridge.model.commands import Command
@@ -75,12 +75,12 @@ def _bridge_s(cable: Cable, command: Callable[[int], Command], wanted: Callable[
     return median(times)
 
 
-def one_set(stage: Stage) -> Iterator[Figure]:
+def one_set(testbed: Testbed) -> Iterator[Figure]:
     async def set_volume(client: Any, turn: int) -> None:
         await client.volume(0, [turn])
 
     # Each has a line of its own, since the library may still hold the port after it has closed it.
-    theirs, ours = stage.serial(_PROFILE), stage.serial(_PROFILE)
+    theirs, ours = testbed.serial(_PROFILE), testbed.serial(_PROFILE)
     library_s = _library_s(theirs, set_volume, _SETS)
     seconds = _bridge_s(ours, lambda turn: Command("wall", "set", {"volume": turn}), lambda n: {"volume": n}, _SETS)
     for cable in (theirs, ours):
@@ -90,7 +90,7 @@ def one_set(stage: Stage) -> Iterator[Figure]:
     yield Figure(work, measured, duration(_floor_s(ours, _SET_BYTES)), "1.00 x", seconds <= library_s)
 
 
-def live(stage: Stage) -> Iterator[Figure]:
+def live(testbed: Testbed) -> Iterator[Figure]:
     ids = range(1, _CHAIN + 1)
 
     async def by_parameter(client: Any, _: int) -> None:
@@ -103,11 +103,11 @@ def live(stage: Stage) -> Iterator[Figure]:
             read = await client.status(id_)
             require(read[:4] == (1, 20, 0, 0x22), f"the library reads {read} from the simulator")
 
-    cable = stage.serial(_PROFILE, _CHAIN)
+    cable = testbed.serial(_PROFILE, _CHAIN)
     seconds = _bridge_s(cable, lambda _: Command("wall", "get", dict.fromkeys(_LIVE, "")), lambda _: _LIVE, _READS)
     floor = duration(_CHAIN * _floor_s(cable, _STATUS_BYTES))
     for how, read in (("a call for each parameter", by_parameter), ("its call `status`", by_status)):
-        library_s = _library_s(stage.serial(_PROFILE, _CHAIN), read, _READS)
+        library_s = _library_s(testbed.serial(_PROFILE, _CHAIN), read, _READS)
         measured = f"{duration(seconds)}, {seconds / library_s:.3f} x its {duration(library_s)}"
         work = f"The live state of nine Samsung displays, against python-samsung-mdc with {how}"
         yield Figure(work, measured, floor, "under 1.00 x", seconds < library_s)

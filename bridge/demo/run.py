@@ -68,6 +68,7 @@ class _Demo:
         self._state = DemoState(site.config.site, self._mqtt.base_topic)
         self._script = deque(site.script())
         self._next_at = math.inf
+        self._console_url = ""
         self._events: queue.SimpleQueue[Message | Frame] = queue.SimpleQueue()
         self._client = Subscriber(self._mqtt, [f"{self._mqtt.base_topic}/#"], self._events.put)
 
@@ -77,6 +78,7 @@ class _Demo:
     def play(self, service: Service) -> None:
         for link in self._site.links:
             link.tap(self._events.put, partial(_is_polling, service.hub.workers[link.name].scheduler))
+        self._console_url = service.console.url if service.console else ""
         console = Console()
         is_live = console.is_terminal and not console.is_dumb_terminal
         with console.status("Waiting for the simulated monitors") if is_live else nullcontext():
@@ -109,6 +111,7 @@ class _Demo:
     def _introduction(self) -> list[str]:
         where = f"{self._mqtt.host}:{self._mqtt.port}"
         lines = [f"The bridge on {len(self._state.displays)} simulated monitors; MQTT at {where}. Ctrl-C ends it."]
+        lines.append(f"Open the console in a browser: {self._console_url}")
         if self._site.prefix:
             return [*lines, "Look for the Demo devices in Home Assistant, or paste into another terminal:"]
         return [*lines, "Paste these into another terminal:"]

@@ -2,6 +2,7 @@
 
 import shlex
 import shutil
+import socket
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,8 +13,10 @@ from bridge.model.files import parse_toml
 from bridge.model.loader import load_profile
 from bridge.model.values import parse
 from bridge.settings import MqttSettings, config_from
+from bridge.settings.web import WEB_PORT
 from bridge.simulators import Rig, all_kinds
 from bridge.simulators.kind import Demo
+from bridge.simulators.rig import LOOPBACK
 
 _ALL, _PANELS = "all", "panels"
 _SAVED_SETTINGS = ("host", "port", "base_topic", "username", "password", "tls", "ca_file")
@@ -38,13 +41,20 @@ class DemoSite:
             SimulatedLink(rig, self.prefix + demo.link, load_profile(profile), demo.displays)
             for profile, demo in self._demos.items()
         ]
+        for link, demo in zip(self.links, self._demos.values(), strict=True):
+            for monitor, values in zip(link.port.simulator.monitors, demo.values, strict=False):
+                monitor.values.update(values)
         self._panels = [link for link in self.links if _takes(link, _GROUP_PARAMETER, _GROUP_VALUE)]
         groups: dict[str, object] = {
             self.prefix + name: [link.name for link in links]
             for name, links in ((_ALL, self.links), (_PANELS, self._panels))
         }
         saved = mqtt.model_dump(mode="json", include=set(_SAVED_SETTINGS), exclude_none=True)
-        tables = [toml_table("mqtt", saved), *(link.config() for link in self.links)]
+        tables = [
+            toml_table("mqtt", saved),
+            toml_table("web", {"port": _console_port()}),
+            *(link.config() for link in self.links),
+        ]
         text = "\n\n".join([*tables, toml_table("groups", groups)]) + "\n"
         self._path = folder / "demo.toml"
         self._path.touch(0o600)
@@ -85,6 +95,16 @@ def _takes(link: SimulatedLink, name: str, value: str) -> bool:
     except InvalidValue:
         return False
     return parameter.writable
+
+
+def _console_port() -> int:
+    """The usual one, unless something else has it."""
+    try:
+        listener = socket.create_server((LOOPBACK, WEB_PORT))
+    except OSError:
+        listener = socket.create_server((LOOPBACK, 0))
+    with listener:
+        return int(listener.getsockname()[1])
 
 
 def _program() -> list[str]:

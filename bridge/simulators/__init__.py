@@ -5,6 +5,7 @@ pseudo-terminals and sockets. Only the rig does I/O or reads the clock. Each fol
 `SIMULATORS`: a `Kind` for each of its profiles.
 """
 
+import logging
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -50,5 +51,10 @@ def _tables(likeliest: str = "") -> Iterator[Mapping[str, Kind]]:
     shipped = folders(__name__, __path__, "SIMULATORS")
     for folder in sorted(shipped, key=lambda folder: folder != likeliest):
         yield Lazy[Mapping[str, Kind]](shipped[folder]).load()
-    for reference in plugins(ENTRY_POINTS).values():
-        yield Lazy[Mapping[str, Kind]](reference).load()
+    for name, reference in plugins(ENTRY_POINTS).items():
+        try:
+            table = Lazy[Mapping[str, Kind]](reference).load()
+        except Exception as error:
+            logging.getLogger(__name__).warning("the simulators of %s cannot be loaded: %r", name, error)
+        else:
+            yield table

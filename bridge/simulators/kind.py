@@ -17,6 +17,8 @@ class Demo:
     """The commands that the demo plays: the topic below the base, the payload, and a caption of one short sentence."""
     order: int = 50
     """The lowest is shown and played first. A script that switches its display off needs more than 80."""
+    values: tuple[Mapping[str, int], ...] = ()
+    """For each monitor, the settings with which it starts, as wire codes."""
 
 
 @dataclass(frozen=True)

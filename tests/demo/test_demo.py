@@ -5,6 +5,7 @@ import shlex
 import signal
 import subprocess
 import sys
+import urllib.request
 from pathlib import Path
 
 import pytest
@@ -49,6 +50,9 @@ def test_the_script_plays_and_the_offered_commands_work(tmp_path):
     with Process(tmp_path / "log", "demo") as demo:
         demo.wait_for_log("ok: power OFF on plasma")
         to_wall, to_plasma, _ = offered(demo)
+        url = re.search(r"in a browser: (http://127.0.0.1:\S+)", demo.log)[1]
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=PATIENCE_S) as page:
+            assert b"<html" in page.read()
         assert paste(to_wall).splitlines() == [f"wall_{n}/volume 12" for n in (1, 2, 3, 4)]
         paste(to_plasma)
         demo.wait_for_log("ok: power ON on plasma")

@@ -3,6 +3,7 @@ import random
 import pytest
 
 from bridge.simulators import NAMES, Fault, Wire, create
+from tests.support.virtual import VirtualLink
 
 READ = b"VOLM????\r\n"
 PING = bytes.fromhex("AA 55 00 00 50 00 55 A5 FF 00")
@@ -12,6 +13,13 @@ REQUESTS = {
     "qbtm": [b"QBTM\x8b\x01\xfe\x28\xf4", b"QBTM\x8a\x01\xfe\x57\x01\xf5", b"QBTM\x8a\x01\xfd\x17\xf4"],
     "mmib": [PING, bytes.fromhex("AA55 01 0060 0000 61 FF00"), bytes.fromhex("AA55 01 0070 0000 71 FF00")],
 }
+
+
+def requests_of_the_driver(name):
+    link = VirtualLink(name, start=False)
+    link.get()
+    link.set(input=link.state("tv", "input"), mute="ON")
+    return link.sent
 
 
 def arrivals(wire, until=100):
@@ -106,9 +114,9 @@ def test_a_ring_takes_one_hop_for_each_board_and_one_more():
 @pytest.mark.parametrize(("name", "options"), [*((name, {}) for name in NAMES), ("sony-fwd", {"id_talk": True})])
 def test_mangled_requests_under_any_fault_break_no_simulator(name, options):
     chance, wire = random.Random(1), Wire(create(name, **options), paced=True)
-    heard = b""
+    heard, requests = b"", REQUESTS.get(name.split("-")[0]) or requests_of_the_driver(name)
     for now in range(0, 9000, 6):
-        request = bytearray(chance.choice(REQUESTS[name.split("-")[0]]))
+        request = bytearray(chance.choice(requests))
         if options:
             request[:0] = b"\x02\x10SONY\x00\xf1\x00" + bytes([len(request)])
         for _ in range(chance.randrange(3)):

@@ -9,9 +9,10 @@ _SCRIPT = (
     ("wall_2/set/input", "DisplayPort", "One monitor of the chain is chosen by its ID."),
     ("wall/set/volume", "99", "A bad value never reaches the wire."),
 )
+_TILED = tuple({"ENLG": 1, "EMHV": 22, "EPHV": place} for place in (11, 21, 12, 22))
 
 SIMULATORS = {
-    "sharp-pn": Kind(SharpSimulator, text=True, demo=Demo("wall", 4, _SCRIPT, order=10)),
+    "sharp-pn": Kind(SharpSimulator, text=True, demo=Demo("wall", 4, _SCRIPT, order=10, values=_TILED)),
     "sharp-pn-100": Kind(RecentSharpSimulator, text=True, demo=Demo("board", order=95)),
     "sharp-aquos": Kind(AquosSimulator, text=True, demo=Demo("lounge", order=95)),
 }
