@@ -57,7 +57,7 @@ class SimulatedLink:
         self.on_tcp = on_tcp = tcp_port is not None or (not kind.serial and path is None)
         options: dict[str, Any] = {"baudrate": baudrate or profile.tuning.baudrate}
         self._settings: dict[str, object] = {"baudrate": baudrate} if baudrate else {}
-        if displays > 1 or profile.addressing.default_id not in (None, 1):
+        if displays > 1:
             self._settings["displays"] = displays
         if on_tcp:
             options |= kind.tcp_options
