@@ -169,13 +169,14 @@ class SetProcedure:
 
     def _write_evidence(self, acknowledged: bool) -> Evidence:
         parameter, woken = self._parameter, self._woken_at < math.inf
+        read_back = self._tuning.read_back and not self._task.ticket.command.sender_reads_back
         # A dashboard should not wait out a required silence. The value is then checked as soon as that is over.
-        must_wait = self._now() < self._state.silent_until(self._display) and not (self._tuning.read_back or woken)
+        must_wait = self._now() < self._state.silent_until(self._display) and not (read_back or woken)
         return (
             self._display.reputation.evidence(parameter)
             | when(acknowledged, Evidence.ACKNOWLEDGED)
             | when(must_wait or not parameter.readable, Evidence.READ_FAILED)
-            | when(parameter.read_back or self._tuning.read_back or woken, Evidence.READ_BACK)
+            | when(parameter.read_back or read_back or woken, Evidence.READ_BACK)
             | when(parameter.name != POWER and self._state.is_waiting(self._display), Evidence.NOT_READY)
         )
 

@@ -16,6 +16,8 @@ class Command:
     values: dict[str, object] = field(default_factory=dict)
     """By parameter, as the user gave them. A get uses the keys alone, and reads everything if there are none."""
     transaction: object = None
+    sender_reads_back: bool = False
+    """A job will read all its values back together, so the link's `read_back` setting would only repeat that."""
 
 
 @dataclass(frozen=True)

@@ -123,15 +123,19 @@ def test_a_value_that_is_acknowledged_and_not_taken_is_a_failure(bench):
     assert [(each["display"], each["parameter"]) for each in response["data"]["failed"]] == [("tv_2", "wall_column")]
 
 
-def test_what_a_chain_has_in_common_takes_one_exchange(bench):
-    tv = bench("sharp-pn", 4)
+@pytest.mark.parametrize("read_back", [False, True], ids=["service", "command line"])
+def test_what_a_chain_has_in_common_takes_one_exchange(bench, read_back):
+    tv = bench("sharp-pn", 4, read_back=read_back)
     for monitor in tv.monitors:
         monitor.values.update(EMHV=33, EPHV=33)
     tv.get("tv", "wall_columns", "wall_column", "wall_enabled")
     tv.forget()
     assert tv.job("wall", link="tv", layout="2x2")["status"] == "ok"
-    writes = [request.strip() for request in tv.sent if b"?" not in request and not request.startswith(b"IDSL")]
-    assert writes == [b"EMHV022+", b"EPHV0011", b"EPHV0021", b"EPHV0012", b"EPHV0022", b"ENLG001+"]
+    assert b"".join(tv.sent).decode().split() == [
+        *("POWR???+", "ENLG???+", "EMHV???+", "EPHV???+", "EMHV022+"),
+        *("IDSL0001", "EPHV0011", "IDSL0002", "EPHV0021", "IDSL0003", "EPHV0012", "IDSL0004", "EPHV0022"),
+        *("ENLG001+", "EMHV???+", "EPHV???+", "ENLG???+"),
+    ]
 
 
 @pytest.fixture

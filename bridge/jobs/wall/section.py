@@ -181,7 +181,7 @@ class Section:
 
     def _set(self, target: str, displays: list[str], values: dict[str, object]) -> None:
         self._written = True
-        outcomes = self._lead.command(Command(target, "set", values))
+        outcomes = self._lead.command(Command(target, "set", values, sender_reads_back=True))
         for outcome in outcomes:
             key = outcome.display, outcome.parameter
             if outcome.error or outcome.superseded:

@@ -81,6 +81,8 @@ def write_request(parameter: Parameter, raw: Raw, *, tv: bool = False) -> str:
 
 def repeater_request(parameter: Parameter, raw: Raw) -> str | None:
     """None if the value does not fit the three characters before the plus sign."""
+    if parameter.digits and isinstance(raw, str) and len(raw) == 4 and raw.isdecimal():
+        raw = int(raw)
     fits = isinstance(raw, int) and 0 <= raw <= 999 and parameter.wire.get("width", 4) == 4
     return f"{parameter.write_code}{int(raw):03}+" if fits else None
 
