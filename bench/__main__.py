@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import bridge
-from bench import bravia, commands, polling, scale
+from bench import bravia, commands, polling, scale, wall
 from bench.report import HEADER, Figure, Unsound, machine, write_page
 from bench.testbed import Testbed
 from tests.support.brokers import find_program
@@ -18,6 +18,7 @@ ROWS = {
     "live": commands.live,
     "slider": commands.slider,
     "sweep": commands.sweep,
+    "wall": wall.wall,
     "buttons": polling.buttons,
     "bravia": bravia.bravia,
     "idle": polling.idle,

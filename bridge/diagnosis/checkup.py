@@ -28,6 +28,8 @@ from bridge.settings import Config
 from bridge.transports import endpoint_of
 
 Status = Literal["ok", "warning", "failed"]
+OnTry = Callable[[str], None]
+"""Told of each probe as it begins, with the time left."""
 
 _AT_ONCE = 16
 _GIVE_UP_AFTER = 3
@@ -67,18 +69,21 @@ def check_broker(config: Config) -> tuple[list[Finding], bool]:
     return findings, visit.bridge_online
 
 
-def check_links(config: Config, links: list[Link], *, through_bridge: bool, patience_s: float) -> Iterator[Finding]:
+def check_links(
+    config: Config, links: list[Link], *, through_bridge: bool, patience_s: float, on_try: OnTry = lambda what: None
+) -> Iterator[Finding]:
     def check(link: Link) -> list[Finding]:
         findings = ask_bridge(link, partial(ask_running_bridge, config.mqtt)) if through_bridge else []
-        return [*(findings or check_link(link, patience_s)), *check_port_name(link)]
+        return [*(findings or check_link(link, patience_s, on_try)), *check_port_name(link)]
 
     with ThreadPoolExecutor(_AT_ONCE) as pool:
         for findings in pool.map(check, links):
             yield from findings
 
 
-def check_link(link: Link, patience_s: float) -> list[Finding]:
+def check_link(link: Link, patience_s: float, on_try: OnTry = lambda what: None) -> list[Finding]:
     """Opens the port. The finding that explains the others comes first."""
+    probe_port = partial(_probe_port, link, patience_s, on_try)
     heard = bytearray()
     answered, failures = _ask_displays(link, heard)
     first = next(iter(failures.values()), None)
@@ -87,11 +92,11 @@ def check_link(link: Link, patience_s: float) -> list[Finding]:
         finding = Finding(link.name, "failed" if failures else "warning", mismatch[0], tuple(mismatch[1]))
         return [finding, *([_answering(link, answered)] if answered else [])]
     if broken := next((error for error in failures.values() if isinstance(error, Unreachable)), None):
-        return [_unreachable(link, broken, patience_s)]
+        return [_unreachable(link, broken, patience_s, probe_port)]
     if first and not answered and all(map(_unheard, failures.values())):
-        return [_probe_port(link, patience_s) or _silent(link, first)]
+        return [probe_port() or _silent(link, first)]
     found = identify(link, patience_s)
-    if not (found or answered) and (other := _probe_port(link, patience_s)):
+    if not (found or answered) and (other := probe_port()):
         return [other]
     if found and found.needs_ids and len(link.displays) > 1:
         text = f"the monitors cannot be told apart: found {found}"
@@ -165,14 +170,16 @@ def _answering(link: Link, count: int) -> Finding:
     return Finding(link.name, "ok", f"{who} on {endpoint_of(link)}")
 
 
-def _unreachable(link: Link, error: Unreachable, patience_s: float) -> Finding:
+def _unreachable(
+    link: Link, error: Unreachable, patience_s: float, probe_port: Callable[[], Finding | None]
+) -> Finding:
     endpoint = endpoint_of(link)
     if re.search("login|password", str(error)):
         family = FAMILIES[link.profile.protocol]
         return Finding(link.name, "failed", str(error), (family.login_advice,))
     # Another make listens on another TCP port, or hangs up on a request that it does not know.
     other_make = endpoint.kind == "tcp" and (error.transient or not has_port_number(link.port))
-    if other_make and (finding := _probe_port(link, patience_s)):
+    if other_make and (finding := probe_port()):
         return finding
     if error.transient:
         advice = "the connection opened and then broke: check that no other program or controller uses it"
@@ -184,10 +191,17 @@ def _unreachable(link: Link, error: Unreachable, patience_s: float) -> Finding:
     return Finding(link.name, "failed", text, tuple(opening_advice(endpoint, error)))
 
 
-def _probe_port(link: Link, patience_s: float) -> Finding | None:
+def _probe_port(link: Link, patience_s: float, on_try: OnTry) -> Finding | None:
     """Try every family and speed. None if nothing answers."""
     try:
-        found = detect(link.port, username=link.username, password=link.password, expected=link, patience_s=patience_s)
+        found = detect(
+            link.port,
+            username=link.username,
+            password=link.password,
+            expected=link,
+            patience_s=patience_s,
+            on_try=lambda what: on_try(f"{link.name}: trying {what}"),
+        )
     except LoginNeeded as error:
         text = f"no monitor answers as configured, but a {error.profile} monitor asks for its login"
         advice = f'set profile = "{error.profile}" in [links.{link.name}], with the monitor\'s login'

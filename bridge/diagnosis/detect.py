@@ -1,23 +1,28 @@
 """Working out what is on a port: the family, the baud rate and the monitors."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from statistics import fmean
 
 from bridge.diagnosis.attempts import attempts, has_port_number
 from bridge.diagnosis.lines import line_to, tuned
 from bridge.diagnosis.ports import opening_advice
 from bridge.diagnosis.servers import Mismatch, raw_server, telnet_server
+from bridge.diagnosis.wording import minutes
 from bridge.model.errors import UserError
 from bridge.model.loader import load_profile, shipped_profiles
 from bridge.model.profile import Profile
 from bridge.model.site import Link
 from bridge.protocols import FAMILIES
 from bridge.protocols.errors import LinkError, Unreachable
+from bridge.protocols.line import Line
 from bridge.protocols.probing import Answer, LoginNeeded
 from bridge.transports import Endpoint, endpoint_of
 
 PATIENCE_S = 1.0
+_TIMEOUTS_IN_A_PROBE = 2.5
+"""On a silent line, roughly. It serves to estimate the time left until a probe has been timed."""
 
 
 class PortUnusable(UserError):
@@ -96,6 +101,7 @@ def detect(
     """
     unusable: dict[Endpoint, tuple[Link, Unreachable]] = {}
     opened = False
+    durations_s: list[float] = []
     planned = attempts(port, protocol, baudrate, expected)
     for number, attempt in enumerate(planned, 1):
         link = replace(tuned(attempt.link, timeout_s=patience_s), username=username, password=password)
@@ -104,10 +110,11 @@ def detect(
             continue
         presumed = protocol or attempt.resembles(expected) or attempt.on_own_port
         ask = (probe.ask_fully if presumed and probe.ask_fully else probe.ask).load()
-        on_try(f"{attempt} ({number} of {len(planned)})")
+        left_s = (len(planned) - number + 1) * fmean(durations_s or [_TIMEOUTS_IN_A_PROBE * patience_s])
+        on_try(f"{attempt} ({number} of {len(planned)}, up to {minutes(left_s)} left)")
         answer = None
         try:
-            with line_to(link, heard) as line:
+            with line_to(link, heard) as line, _timed(line, durations_s):
                 answer = ask(link, line)
         except LoginNeeded as error:
             error.profile = link.profile.name
@@ -157,6 +164,15 @@ def assign_ids(detected: Detected) -> Detected:
     if ids != tuple(range(1, len(detected.answer.ids) + 1)):
         raise UserError("not every monitor took its ID; switch them all on and try again, or set it in their menus")
     return replace(detected, answer=replace(detected.answer, ids=ids))
+
+
+@contextmanager
+def _timed(line: Line, durations_s: list[float]) -> Iterator[None]:
+    began = line.clock.now()
+    try:
+        yield
+    finally:
+        durations_s.append(line.clock.now() - began)
 
 
 def _wrong_mode(mismatch: Mismatch) -> PortUnusable:

@@ -1,5 +1,6 @@
-"""Messages about a config's keys, reworded for a user who has given flags and has no config yet."""
+"""Wording for the terminal: the time left, and a config's keys as the flags of a user who has no config yet."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -7,6 +8,11 @@ from contextlib import contextmanager
 from bridge.model.errors import FileMistakes, UserError
 
 _KEY = re.compile(r"(?<![\w./-])(?P<set>set )?(?P<key>mqtt\.[a-z_]+|links\.[\w-]+\.[a-z_]+)(?![\w-]|\.\w)(?: = true)?")
+
+
+def minutes(seconds: float) -> str:
+    """As in 1:05."""
+    return "{}:{:02}".format(*divmod(math.ceil(seconds), 60))
 
 
 def in_flags(message: str, flags: Mapping[str, str]) -> str:

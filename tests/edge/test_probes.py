@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import re
 from contextlib import suppress
 from dataclasses import replace
 
@@ -196,10 +197,13 @@ def test_a_television_s_login_sends_no_ok(bench, configure, tmp_path):
 
 def test_factory_speeds_are_tried_first_and_progress_is_shown(bench):
     bench.attach(SERIAL, "sharp-pn").monitors[0].mains = False
-    tried, planned = [], attempts(SERIAL, None, None, None)
-    assert detect(SERIAL, on_try=tried.append) is None
-    assert tried[0] == f"Sony at 9600 baud (1 of {len(planned)})"
-    assert tried[-1].endswith(f"({len(planned)} of {len(planned)})")
+    tried, times, planned = [], [], attempts(SERIAL, None, None, None)
+    assert detect(SERIAL, on_try=lambda what: (tried.append(what), times.append(bench.clock.time))) is None
+    assert tried[0].startswith(f"Sony at 9600 baud (1 of {len(planned)}, up to ")
+    assert f"({len(planned)} of {len(planned)}, " in tried[-1]
+    for what, at in zip(tried, times, strict=True):
+        minutes, seconds = re.search(r"up to (\d+):(\d\d) left", what).groups()
+        assert int(minutes) * 60 + int(seconds) == pytest.approx(bench.clock.time - at, rel=0.4, abs=2)
     usual = [each.link.tuning.baudrate in each.probe.baudrates[: each.probe.usual_baudrates] for each in planned]
     assert usual == sorted(usual, reverse=True)
 
