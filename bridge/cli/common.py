@@ -57,7 +57,6 @@ def run_job(
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
     from bridge.jobs.progress import TimeLeft
-
     from bridge.mqtt.remote import Remote
     from bridge.service.session import open_session
 

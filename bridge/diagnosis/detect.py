@@ -21,8 +21,8 @@ from bridge.protocols.probing import Answer, LoginNeeded
 from bridge.transports import Endpoint, endpoint_of
 
 PATIENCE_S = 1.0
-_TIMEOUTS_IN_A_PROBE = 2.5
-"""On a silent line, roughly. It serves to estimate the time left until a probe has been timed."""
+_TIMEOUTS_IN_A_PROBE = 2
+"""On a silent line, roughly. It steadies the estimate of the time left while few probes have been timed."""
 
 
 class PortUnusable(UserError):
@@ -110,7 +110,7 @@ def detect(
             continue
         presumed = protocol or attempt.resembles(expected) or attempt.on_own_port
         ask = (probe.ask_fully if presumed and probe.ask_fully else probe.ask).load()
-        left_s = (len(planned) - number + 1) * fmean(durations_s or [_TIMEOUTS_IN_A_PROBE * patience_s])
+        left_s = (len(planned) - number + 1) * fmean([_TIMEOUTS_IN_A_PROBE * patience_s] * 3 + durations_s)
         on_try(f"{attempt} ({number} of {len(planned)}, up to {minutes(left_s)} left)")
         answer = None
         try:

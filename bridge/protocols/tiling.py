@@ -55,6 +55,8 @@ class Step:
     """For a model or profile that lacks the first of `values`. Empty if such a model can do without."""
     last: bool = False
     """Waits until every monitor has had its other steps, as the switch that shows the wall should."""
+    always: bool = False
+    """Set even if the monitor already reports these values, because setting them is what applies the other steps."""
 
 
 class Tiling(ABC):

@@ -9,13 +9,13 @@ import serial
 from bridge.diagnosis import rights
 from bridge.diagnosis.ports import holders
 from bridge.model.loader import load_profile
-from bridge.simulators import NAMES, create
+from bridge.simulators import NAMES, create, kind_of
 from tests.support.bridges import QUICK, cli
 from tests.support.brokers import free_port
 from tests.support.ser2net import Ser2net
 
 SERIAL, LAN = "/dev/ttyS9", "192.0.2.20:4001"
-ON_SERIAL = [name for name in NAMES if name != "qbtm"]
+ON_SERIAL = [name for name in NAMES if kind_of(name).serial]
 
 
 @pytest.fixture

@@ -52,11 +52,11 @@ def test_every_profile_has_a_simulator_and_every_family_its_faults_and_fuzzing()
 
 
 def test_no_make_is_named_outside_its_folder():
-    """The released commands `mmib` and `gamma` are each for one make."""
+    """The released commands `mmib` and `gamma` are each for one make, and examples in the help name profiles."""
     makes = re.compile(rf"\b({'|'.join([*FAMILIES, 'aquos', 'bravia', 'iiyama'])})\b", re.IGNORECASE)
     files = [file for folder in ("cli", "demo", "diagnosis", "jobs") for file in (ROOT / folder).rglob("*.py")]
     named = {str(file.relative_to(ROOT)) for file in files if makes.search(file.read_text())}
-    assert named == {"cli/__init__.py", "cli/mmib.py", "cli/gamma.py"}
+    assert named <= {"cli/__init__.py", "cli/catalogue.py", "cli/mmib.py", "cli/gamma.py"}
 
 
 def test_a_service_imports_only_the_driver_that_it_uses(rig, configure):

@@ -4,7 +4,6 @@ import pytest
 
 from bridge.jobs.wall import can_tile
 from bridge.model.loader import load_profile
-from bridge.protocols import FAMILIES
 from bridge.simulators import NAMES, create
 from tests.support.bridges import QUICK, cli
 
@@ -96,11 +95,13 @@ def test_qbtm_monitors_zoom(bench):
     assert set(values(tv, "20")) == {(0,)}
 
 
-@pytest.mark.parametrize("profile", [name for name in NAMES if FAMILIES[load_profile(name).protocol].tiling])
+@pytest.mark.parametrize("profile", NAMES)
 def test_each_family_s_chain_is_tiled_and_a_second_run_changes_nothing(bench, profile):
-    if load_profile(profile).addressing.max_displays < 4:
+    tiles = any(name.startswith("wall_") for name in load_profile(profile).parameters)
+    if load_profile(profile).addressing.max_displays < 4 or not tiles:
         tv = bench(profile)
-        assert tv.job("wall", link="tv", layout="off")["status"] == ("ok" if can_tile(tv.link) else "error")
+        assert can_tile(tv.link) == tiles
+        assert tv.job("wall", link="tv", layout="off")["status"] == ("ok" if tiles else "error")
         return
     tv = bench(profile, 4)
     before = [dict(monitor.values) for monitor in tv.monitors]
@@ -113,6 +114,15 @@ def test_each_family_s_chain_is_tiled_and_a_second_run_changes_nothing(bench, pr
     assert len(set(map(frozenset, changes))) == 4
     assert tv.job("wall", link="tv", layout="2x2")["data"]["changed"] == []
     assert tv.job("wall", link="tv", layout="off")["data"]["changed"]
+
+
+def test_an_nec_wall_that_is_on_is_switched_on_again_to_apply_its_new_layout(bench):
+    tv = bench("nec", 2)
+    assert tv.job("wall", link="tv", layout="2x1")["status"] == "ok"
+    tv.forget()
+    assert tv.job("wall", link="tv", layout="1x2")["status"] == "ok"
+    sets = [request[8:16] for request in tv.sent if request[4:5] == b"E"]
+    assert (sets[-2:], sets.count(b"02D30002")) == ([b"02D30002"] * 2, 2)
 
 
 def test_a_value_that_is_acknowledged_and_not_taken_is_a_failure(bench):
@@ -216,6 +226,7 @@ def test_a_command_gets_in_between(bench):
         ("sharp-pn", {"layout": "3x2", "bezel": 101}, "bezel: should be less"),
         ("sharp-pn", {"layout": "3x2", "link": "tv_1"}, "tv_1 is not a link"),
         ("qbtm", {"layout": "3x2"}, "the sizes that work are 2x2, 3x3, 4x4, 5x5"),
+        ("lg", {"layout": "16x1"}, "those up to 15x15, except 15x15"),
         ("mmib", {"layout": "64x1"}, "those up to 63x63 with at most 1024 displays"),
     ],
 )

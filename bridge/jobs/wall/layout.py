@@ -102,7 +102,8 @@ def _described(sizes: Collection[Size]) -> str:
     if len(sizes) <= _MOST_LISTED:
         return ", ".join(f"{columns}x{rows}" for columns, rows in sorted(sizes)) or "none"
     columns, rows = (max(size[side] for size in sizes) for side in (0, 1))
-    most = max(across * down for across, down in sizes)
+    few_missing = columns * rows - len(sizes) <= _MOST_LISTED
+    most = columns * rows if few_missing else max(across * down for across, down in sizes)
     text = f"those up to {columns}x{rows}" + (f" with at most {most} displays" if most < columns * rows else "")
     within = [
         (across, down) for across in range(1, columns + 1) for down in range(1, rows + 1) if across * down <= most

@@ -17,7 +17,7 @@ from bridge.model.site import Display
 from bridge.model.values import payload
 from bridge.protocols.driver import Driver
 from bridge.protocols.errors import Refused, Silence
-from bridge.protocols.tiling import Step, Tile, Values
+from bridge.protocols.tiling import Step, Tile
 
 Key = tuple[str, str]
 """A display and a parameter."""
@@ -38,6 +38,8 @@ class Section:
         self._errors: dict[Key, Outcome] = {}
         self._probe = POWER
         self._written = False
+        self._applied: set[str] = set()
+        """The displays whose latest write was a step that is always set."""
         self.unsure: list[str] = []
         """The settings whose write may have arrived, though it was not confirmed."""
         self.switched: dict[str, str] = {}
@@ -84,7 +86,7 @@ class Section:
             steps = {
                 name: each[place] for name, each in self._steps.items() if each[place:] and each[place].last == last
             }
-            due = {name: values for name, step in steps.items() if (values := self._due(name, step.values))}
+            due = {name: values for name, step in steps.items() if (values := self._due(name, step))}
             alike = len(steps) == len(self._names) and all(step == steps[self._names[0]] for step in steps.values())
             if alike and len(due) > 1 and self._is_whole_link(self._names):
                 self._set(
@@ -93,6 +95,8 @@ class Section:
             else:
                 for name, values in due.items():
                     self._set(name, [name], values)
+            self._applied -= due.keys()
+            self._applied |= {name for name in due if steps[name].always}
             if due:
                 self._lead.advance()
 
@@ -144,7 +148,7 @@ class Section:
             for name, step in choices.items():
                 reading = self._readings.get((name, next(iter(step.values))))
                 if name not in known or (reading and reading.error):
-                    self._steps[name][place] = Step(step.otherwise or {}, last=step.last)
+                    self._steps[name][place] = replace(step, values=step.otherwise or {}, otherwise=None)
         if lacking := [name for _, name in self._wanted() if name not in self._parameters]:
             raise UserError(f"the profile {self.link.profile.name} lacks {lacking[0]}, which this wall needs")
 
@@ -172,8 +176,11 @@ class Section:
     def _holds(self, key: Key, value: object) -> bool:
         return same(self._parameters[key[1]], value, self._now.get(key))
 
-    def _due(self, display: str, values: Values) -> dict[str, object]:
+    def _due(self, display: str, step: Step) -> dict[str, object]:
         """What differs, with the rest of the same registers, which then need not be read before they are written."""
+        values = step.values
+        if step.always and display not in self._applied:
+            return dict(values)
         registers = {
             self._parameters[name].register for name in values if not self._holds((display, name), values[name])
         }

@@ -10,4 +10,4 @@ class NecTiling(Tiling):
         if tile.has_bezel is not None:
             # The monitor knows its own bezel. Its size settings only correct that, so they are left alone.
             steps.append(Step({"wall_bezel_enabled": "ON" if tile.has_bezel else "OFF"}))
-        return [*steps, Step({"wall_enabled": "ON"}, last=True)]
+        return [*steps, Step({"wall_enabled": "ON"}, last=True, always=True)]
