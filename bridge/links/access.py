@@ -24,8 +24,7 @@ class Access:
 
     def one(self, display: DisplayState, what: str, call: Callable[[], T], gives_way: GivesWay = None) -> T | LinkError:
         try:
-            with self.line.during(Turn(f"{what} of {display.name}", gives_way, self._longest_wait_s(display))):
-                return call()
+            return self.line.during(Turn(f"{what} of {display.name}", gives_way, self._longest_wait_s(display)), call)
         except LinkError as error:
             return error
 
@@ -37,15 +36,14 @@ class Access:
         gives_way: GivesWay = None,
     ) -> dict[DisplayState, T | LinkError]:
         try:
-            with self.line.during(Turn(f"{what} of all displays", gives_way)):
-                answers = call()
+            answers = self.line.during(Turn(f"{what} of all displays", gives_way), call)
         except LinkError as error:
             return dict.fromkeys(displays, error)
         return {display: answers[display.id] for display in displays}
 
     def _longest_wait_s(self, display: DisplayState) -> float:
         """A monitor that is not expected to answer gets about as long as its neighbours need, not a whole timeout."""
-        if self.driver.chained:
+        if self.driver.chained or not (display.misses or display.is_away):
             return math.inf
         if self._state.delays_others(display):
             return max(_SHORTEST_WAIT_S, 3 * self.line.reply_times.typical_s)

@@ -52,6 +52,9 @@ class Event(Enum):
     LOST = auto()
     """It has stopped answering while not known to be off, or its port cannot be opened."""
 
+    # Members are singletons, and this is several times quicker than Enum's own hash.
+    __hash__ = object.__hash__
+
 
 class When(Enum):
     ALWAYS = auto()
@@ -118,7 +121,11 @@ TRANSITIONS = (
     Transition({E.SILENT}, {S.STANDBY, S.STOPPING}, When.MAY_BE_SILENT, S.STANDBY),
     Transition({E.SILENT, E.LOST}, _ANY, When.ALWAYS, S.UNREACHABLE),
 )
-_BY_EVENT = {event: [row for row in TRANSITIONS if event in row.events] for event in Event}
+_ROWS = {
+    (event, status): [row for row in TRANSITIONS if event in row.events and status in row.sources]
+    for event in Event
+    for status in Status
+}
 
 
 class Polled(Enum):
@@ -155,8 +162,8 @@ class Lifecycle:
     busy_until: float = -math.inf
 
     def after(self, event: Event, now: float, pause_s: float = 0) -> "Lifecycle":
-        for row in _BY_EVENT[event]:
-            if self.status in row.sources and self._holds(row.when, now):
+        for row in _ROWS[event, self.status]:
+            if row.when is When.ALWAYS or self._holds(row.when, now):
                 changes: dict[str, object] = {**self._timers(row.timer, now, pause_s)}
                 if row.target and row.target is not self.status:
                     changes["status"] = row.target

@@ -90,10 +90,14 @@ class Poller:
         # Neither kind may starve the other: a sweep takes minutes, and on a long chain the live ones are always due.
         slow_turn = self._live_in_a_row >= (1 if self._first_sweep else 2) and live_at != AT_ONCE
         if slow_at <= now and (slow_turn or live_at > now):
-            self._poll(slow_lane, slow_key, gives_way, live=False)
+            uneventful = self._poll(slow_lane, slow_key, gives_way, live=False)
         else:
-            self._poll(live_lane, live_key, gives_way, live=True)
-        return now
+            uneventful = self._poll(live_lane, live_key, gives_way, live=True)
+        if not uneventful or self._first_sweep:
+            return now
+        # The usual case. The thread then sleeps once, through both the gap and the rest after it.
+        (live_at, _, _), (slow_at, _, _) = self._earliest(self._clock.now())
+        return now if live_at == AT_ONCE else max(min(live_at, slow_at), self._rest_until)
 
     def _earliest(self, now: float) -> tuple[_Entry, _Entry]:
         """The next live read, and the next of the others."""
@@ -115,9 +119,10 @@ class Poller:
         return live, slow
 
     def _answers(self, display: DisplayState) -> bool:
-        return display.is_reachable and not self._state.is_silent(display)
+        return display.is_reachable and not (display.misses and self._state.is_silent(display))
 
-    def _poll(self, lane: _Lane, key: str, gives_way: GivesWay, *, live: bool) -> None:
+    def _poll(self, lane: _Lane, key: str, gives_way: GivesWay, *, live: bool) -> bool:
+        """True if the monitors answered, and told nothing new."""
         group, started = self._registers[key], self._clock.now()
         asked = [
             display
@@ -128,7 +133,7 @@ class Poller:
         if not asked:
             self._schedule(lane, key, NEVER)
             lane.parked.add(key)
-            return
+            return False
         try:
             covered, failures = self._read(group[0], asked, gives_way)
         except Exception as error:
@@ -136,17 +141,21 @@ class Poller:
             if not isinstance(error, Interrupted):
                 self._schedule(lane, key, started + (self._usual_s(key) or _AGAIN_S))
             raise
-        self.take_cues()
+        if eventful := self._state.has_news:
+            self.take_cues()
         now = self._clock.now()
         for each in covered:
-            again_soon = each in self._controls and any(not one.reputation.lacks(group[0]) for one in failures)
-            self._schedule(lane, each, now + self._interval_s(each, asked, failures), ahead=again_soon)
+            again_soon = bool(failures) and not all(one.reputation.lacks(group[0]) for one in failures)
+            self._schedule(
+                lane, each, now + self._interval_s(each, asked, failures), ahead=again_soon and each in self._controls
+            )
         self._live_in_a_row = self._live_in_a_row + 1 if live else 0
         if not self._first_sweep:
             # As long a rest as the exchange and its gap took. Waiting in vain for a reply was rest enough.
-            waited = any(not isinstance(error, Refused) for error in failures.values())
+            waited = failures and any(not isinstance(error, Refused) for error in failures.values())
             busy_s = min(now - started, 1) if waited else now - started
             self._rest_until = now + busy_s + 2 * self._tuning.gap_s
+        return not (eventful or failures)
 
     def _read(
         self, parameter: Parameter, asked: list[DisplayState], gives_way: GivesWay
@@ -166,6 +175,8 @@ class Poller:
             return min(self._probe_interval_s(display, usual, failed=display in failures) for display in asked)
         if len(failures) < len(asked) and self._registers[key][0].poll == "once":
             usual = NEVER
+        if not failures:
+            return usual
         waits = [self._retry_s(display, key) for display in failures]
         return min(waits if len(failures) == len(asked) else [usual, *waits])
 
@@ -193,11 +204,12 @@ class Poller:
         return self._tuning.poll_s if key in self._live else self._tuning.slow_poll_s
 
     def _schedule(self, lane: _Lane, key: str, at: float, *, ahead: bool = False) -> None:
-        for timetable in (lane.live, lane.controls, lane.slow):
-            timetable.remove(key)
+        lane.live.remove(key)
         if key in self._live or key == self._probe:
             lane.live.bring_forward(key, at)
         else:
+            lane.controls.remove(key)
+            lane.slow.remove(key)
             (lane.controls if ahead else lane.slow).bring_forward(key, at)
 
     def _bring_forward(

@@ -1,7 +1,7 @@
 """Reading a register until the trust policy accepts the reply."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from bridge.links.access import Access, GivesWay
@@ -28,11 +28,24 @@ class Expectation(NamedTuple):
     """What has just been written."""
 
 
+@cache
+def _accepts_known(line: Evidence) -> bool:
+    return Evidence.NOISE not in line and judge(Question.READING, line | Evidence.KNOWN) is Verdict.ACCEPT
+
+
 class Reader:
     def __init__(self, access: Access, state: LinkState) -> None:
         self._access, self._state = access, state
         self._driver, self._line, self._profile = access.driver, access.line, access.driver.link.profile
         self._protocol = when(self._driver.checked_replies, Evidence.CHECKSUM)
+        source, registers = self._profile.parameters.get(INPUT), self._profile.registers
+        self._read_after = {
+            register: source
+            for register, group in registers.items()
+            if source and source.readable and source.register != register
+            if any(each.codes_follow_input for each in group)
+        }
+        """The input is read ahead of a register whose codes depend on it."""
 
     def read(
         self,
@@ -45,12 +58,11 @@ class Reader:
     ) -> Readings:
         """One attempt, whose findings go into the state. `together` asks a whole chain, where there is one."""
         readings: Readings = {}
-        source, group = self._profile.parameters.get(INPUT), self._profile.registers[parameter.register]
-        needs_input = any(each.codes_follow_input for each in group)
-        if needs_input and source and source.readable and source.register != parameter.register:
+        group, rest = self._profile.registers[parameter.register], displays
+        if source := self._read_after.get(parameter.register):
             inputs = self.read(source, displays, together=together, gives_way=gives_way)
             readings = {display: found for display, found in inputs.items() if isinstance(found, LinkError)}
-        rest = [each for each in displays if each not in readings]
+            rest = [each for each in displays if each not in readings]
         for display, raw in self._believed(parameter, rest, together, expectations or {}, gives_way).items():
             readings[display] = raw = raw if isinstance(raw, LinkError) else self._with_limits(display, group, raw)
             if isinstance(raw, LinkError):
@@ -110,7 +122,7 @@ class Reader:
     def _with_limits(self, display: DisplayState, group: tuple[Parameter, ...], raw: Raw) -> Raw | LinkError:
         """A code is not decoded before the display has had the chance to say what it means."""
         for each in group:
-            if (error := self.learn_limits(each, display)) and each.options:
+            if each.reported and (error := self.learn_limits(each, display)) and each.options:
                 # A model that never answers the question must not lose the parameter for it.
                 failures = display.reputation.failures.get(each.register)
                 if failures is None or isinstance(error, NotNow):
@@ -126,13 +138,17 @@ class Reader:
         expectations: Mapping[DisplayState, Expectation],
         gives_way: GivesWay,
     ) -> Readings:
+        replies = self._ask(parameter, displays, together, gives_way) if displays else {}
+        if not expectations and self._nothing_is_new(parameter, replies):
+            return replies
         settled: Readings = {}
         seen: dict[DisplayState, list[Raw]] = {display: [] for display in displays}
-        for _ in range(_MAX_READINGS):
+        for reading in range(_MAX_READINGS):
             if not (pending := [display for display in displays if display not in settled]):
                 break
             heard: dict[DisplayState, tuple[Raw, Evidence]] = {}
-            for display, raw in self._ask(parameter, pending, together, gives_way).items():
+            replies = self._ask(parameter, pending, together, gives_way) if reading else replies
+            for display, raw in replies.items():
                 if isinstance(raw, LinkError):
                     settled[display] = raw
                 else:
@@ -153,6 +169,13 @@ class Reader:
                 if verdicts[display] is Verdict.ACCEPT:
                     settled[display] = raw
         return {display: settled.get(display, Garbled("no two replies agree")) for display in displays}
+
+    def _nothing_is_new(self, parameter: Parameter, replies: Readings) -> bool:
+        """Nearly every poll ends here, so this case is judged once for all replies."""
+        for display, raw in replies.items():
+            if raw != display.raws.get(parameter.register):
+                return False
+        return _accepts_known(self._line.evidence)
 
     def _evidence(self, known: Raw | None, raw: Raw, seen: list[Raw], expectation: Expectation) -> Evidence:
         evidence = self._protocol | self._line.evidence | expectation.evidence

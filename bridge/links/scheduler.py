@@ -145,6 +145,15 @@ class Scheduler:
             self._driver.close()
 
     def _work(self, now: float) -> float:
+        if (self.queue or self._calls) and self._serve(now):
+            return now
+        exchanges = self.line.exchanges
+        due_at = min(self._in_background(now), self._silence_ends_at(now), self._release(), self._next_set_at())
+        # A command may have come during a poll.
+        return now if (self.queue or self._calls) and self.line.exchanges != exchanges else due_at
+
+    def _serve(self, now: float) -> bool:
+        """Do the next piece of a command or job. False if none is due."""
         with self._lock:
             overdue = self._claim(self.queue.overdue(now, self.state.silent_until))
             sets = [] if overdue else self._claim_sets(now)
@@ -153,9 +162,9 @@ class Scheduler:
         elif sets:
             self._writer.advance(sets, self._may_broadcast)
             self._give_up_on_the_absent(sets)
-        elif not (self._get(now, in_bulk=False) or self._make_call(now) or self._get(now, in_bulk=True)):
-            return min(self._next_set_at(), self._silence_ends_at(now), self._in_background(now), self._release(now))
-        return now
+        else:
+            return self._get(now, in_bulk=False) or self._make_call(now) or self._get(now, in_bulk=True)
+        return True
 
     def _claim_sets(self, now: float) -> list[Task]:
         tasks = self.queue.next_sets(now, self.state.silent_until)
@@ -230,8 +239,7 @@ class Scheduler:
             return False
         step, future = self._calls.popleft()
         try:
-            with self.line.during(Turn("a job")):
-                future.set_result(step(self._driver))
+            future.set_result(self.line.during(Turn("a job"), lambda: step(self._driver)))
         except Stopped:
             future.set_exception(Unreachable(_CLOSED, transient=False, uncertain=True))
             raise
@@ -244,8 +252,7 @@ class Scheduler:
         chore_at = self._driver.chore_at()
         chore_at = math.inf if chore_at is None else max(chore_at, self.state.all_silent_until)
         if chore_at <= now:
-            with self.line.during(Turn("housekeeping", self._someone_waits)):
-                self._driver.do_chore()
+            self.line.during(Turn("housekeeping", self._someone_waits), self._driver.do_chore)
             return now
         if not self._polling:
             return chore_at
@@ -258,11 +265,11 @@ class Scheduler:
                 self._poller.on_news(display)
         return min(chore_at, arm_at, news_at, self._poller.step(self._someone_waits))
 
-    def _release(self, now: float) -> float:
+    def _release(self) -> float:
         """Close a connection that has been idle for `release_after_s`. Gives the time at which that is due."""
         if not (self.link.tuning.release_after_s and self.line.connected):
             return math.inf
-        if (due_at := self.line.active_at + self.link.tuning.release_after_s) > now:
+        if (due_at := self.line.active_at + self.link.tuning.release_after_s) > self._clock.now():
             return due_at
         self.line.close()
         return math.inf
@@ -273,6 +280,8 @@ class Scheduler:
         return min(at for display in self.state.displays.values() if (at := self.state.silent_until(display)) > now)
 
     def _next_set_at(self) -> float:
+        if not self.queue:
+            return math.inf
         with self._lock:
             return self.queue.next_set_at(self.state.silent_until)
 
@@ -280,6 +289,8 @@ class Scheduler:
         return self._next_set_at() <= self._clock.now()
 
     def _someone_waits(self) -> bool:
+        if not (self.queue or self._calls):
+            return False
         now = self._clock.now()
         with self._lock:
             gets = self.queue.next_gets(now, self.state.silent_until, in_bulk=False)
@@ -298,6 +309,8 @@ class Scheduler:
 
     def _report_step(self) -> None:
         """Report the states of this step together, and then the outcomes."""
+        if not (self._running or self.state.has_news):
+            return
         finished, now = [], self._clock.now()
         with self._lock:
             for task in self._running:

@@ -62,6 +62,11 @@ class LinkState:
         self._news: dict[tuple[int, str], list[str]] = {}
         self._noted: set[tuple[object, ...]] = set()
 
+    @property
+    def has_news(self) -> bool:
+        """Whether there is something for `take_changes` or `take_cues`."""
+        return bool(self._cues or self._moved or self._news or self._changes)
+
     def take_changes(self) -> Changes:
         for (level, news), names in self._news.items():
             log.log(level, "%s %s %s", ", ".join(names), "is" if len(names) == 1 else "are", news)
@@ -116,6 +121,8 @@ class LinkState:
         after = display.lifecycle = before.after(event, self._clock.now(), pause_s)
         if event is Event.SWITCHED_OFF:
             display.switched_off = True
+        if after is before:
+            return
         if after.silent_until != before.silent_until:
             self.all_silent_until = max(each.lifecycle.silent_until for each in self.displays.values())
         if after.status is not before.status:

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from contextlib import suppress
 
 from bridge.clock import Clock
 from bridge.links.scheduler import Scheduler
@@ -17,7 +18,8 @@ _BURST_GAP_S, _BURST_S = 0.008, 0.2
 class Worker:
     def __init__(self, scheduler: Scheduler, clock: Clock) -> None:
         self.scheduler, self._clock = scheduler, clock
-        self._wake = threading.Event()
+        self._asleep = threading.Lock()
+        """Released to wake the thread. A bare lock costs much less to wait on than an `Event`."""
         self._idle = True
         self._burst = self._stopping = False
         self._thread = threading.Thread(target=self._run, name=f"link {scheduler.link.name}", daemon=True)
@@ -27,12 +29,13 @@ class Worker:
 
     def wake(self, *, more_may_come: bool = False) -> None:
         self._burst = more_may_come
-        self._wake.set()
+        with suppress(RuntimeError):
+            self._asleep.release()
 
     def stop(self) -> None:
         self.scheduler.line.stop_at = self._clock.now() + _FINISH_S
         self._stopping = True
-        self._wake.set()
+        self.wake()
 
     def join(self, until: float) -> None:
         """A step that must not be cut short moves the line's `stop_at` on, for as long as the monitor answers."""
@@ -50,11 +53,11 @@ class Worker:
         try:
             while not self._stopping:
                 self.scheduler.line.heartbeat, self._idle = self._clock.now(), False
-                self._wake.clear()
+                self._asleep.acquire(blocking=False)
                 wait_s = self.scheduler.step() - self._clock.now()
                 if wait_s > 0 and not self._stopping:
                     self._idle = True
-                    if self._wake.wait(None if wait_s == math.inf else wait_s):
+                    if self._asleep.acquire(timeout=-1 if wait_s == math.inf else wait_s):
                         self._let_burst_arrive()
         finally:
             self.scheduler.close(_CHORE_S)

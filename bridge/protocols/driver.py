@@ -1,8 +1,7 @@
 """What a link asks of a protocol."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import ClassVar, cast
 
 from bridge.model.errors import UserError
@@ -129,14 +128,15 @@ class Driver(ABC):
         return
 
 
-@contextmanager
-def at_risk() -> Iterator[None]:
+class at_risk:
     """Around a request that changes something: unless the monitor said no, a failure may hide a success."""
-    try:
-        yield
-    except LinkError as error:
-        error.uncertain |= not isinstance(error, Refused)
-        raise
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, LinkError):
+            error.uncertain |= not isinstance(error, Refused)
 
 
 def from_hex(command: str, example: str) -> bytes:

@@ -1,10 +1,8 @@
 """What all protocols share on a transport: the gap, timeouts, stray bytes and reconnecting."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import TypeVar
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 from bridge.clock import Clock
 from bridge.model.site import Link
@@ -20,6 +18,7 @@ Greeting = Callable[[], None]
 
 # Waits are cut into slices, so that a stop is noticed and the watchdog is fed.
 _SLICE_S = 0.25
+_JUST_NOW_S = 0.001
 # More than the longest real exchange: a chain of 255 that answers with text.
 _MAX_EXCHANGE_BYTES = 16384
 _MAX_FRAME_BYTES = 1024
@@ -27,8 +26,7 @@ LISTEN_S = 0.25
 """The quiet after a reply that shows that no other is behind it."""
 
 
-@dataclass(frozen=True)
-class Turn:
+class Turn(NamedTuple):
     """The terms on which a driver has the line for one call."""
 
     purpose: str = ""
@@ -65,6 +63,7 @@ class Line:
         self._stray = b""
         self._greeted = False
         self._sent_at: float | None = None
+        self._rested_at = -math.inf
         self._silences = 0
         # TEMPORARY
         self.on_connect: Greeting | None = None
@@ -91,11 +90,10 @@ class Line:
     def evidence(self) -> Evidence:
         return self.trust.evidence(self.clock.now())
 
-    @contextmanager
-    def during(self, turn: Turn) -> Iterator[None]:
+    def during(self, turn: Turn, call: Callable[[], T]) -> T:
         outer, self._turn = self._turn, turn
         try:
-            yield
+            return call()
         finally:
             self._turn = outer
 
@@ -108,14 +106,14 @@ class Line:
                 raise Unreachable(str(error), transient=False) from error
             self.connected, self._greeted, self._silences, self._stray = True, False, 0, b""
             self.connections += 1
+            self._rested_at = -math.inf
             self.trace.connection(self.clock.now(), "connected")
             self._heard.clear()
         greet = greet or self.on_connect
         if greet and not self._greeted:
             self._greeted = True
             try:
-                with self.during(Turn("log in")):
-                    greet()
+                self.during(Turn("log in"), greet)
             except BaseException:
                 self.close()
                 raise
@@ -141,9 +139,11 @@ class Line:
 
     def rest(self) -> None:
         """Wait out the gap. A connection that was dropped while idle is no fault: the next request opens it again."""
-        if self.connected:
+        # Several layers ask for this before one request, and the port is looked at only for the first.
+        if self.connected and not self.active_at < self._rested_at > self.clock.now() - _JUST_NOW_S:
             try:
-                self._drain(self._tuning.gap_s)
+                if self._drain(self._tuning.gap_s):
+                    self._rested_at = self.clock.now()
             except TransportError:
                 self._disconnected()
 

@@ -16,6 +16,8 @@ class Question(Enum):
     WRITE = "Has the monitor taken the value that was written?"
     REFUSAL = "Does this model lack the parameter?"
 
+    __hash__ = object.__hash__
+
 
 class Verdict(Enum):
     ACCEPT = "accept"
@@ -65,6 +67,9 @@ class Evidence(Flag):
     """The write had to be sent more than once."""
     READ_FAILED = auto()
     """Reading it back has failed, or must wait for a required silence."""
+
+    # Members are singletons, and Enum's own hash would be a large part of the cost of `judge`.
+    __hash__ = object.__hash__
 
 
 E, V = Evidence, Verdict

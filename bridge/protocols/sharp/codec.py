@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -24,6 +25,12 @@ _REFUSALS = {
 _LINE = re.compile(rb"[\0\r\n]*([^\r\n]*[^\0\r\n][^\r\n]*)[\r\n]\n?")
 # After a comma the digits are the last item of a list, and after a colon they are part of IDCK's reply.
 _WITH_ID = re.compile(r"(.*[^,:\s]) +(\d{3})")
+_SHAPES = {
+    "number": re.compile(r"[+-]? *\d{1,10}"),
+    "digits": re.compile(r"\d{1,16}"),
+    "list": re.compile(r"-?\d+(, *-?\d+)*"),
+    "text": re.compile(r"(?!OK$).*"),
+}
 _NOISE = bytes(byte for byte in range(256) if not 0x20 <= byte < 0x7F)
 
 
@@ -96,7 +103,11 @@ def take_reply(buffer: bytearray, *, tv: bool = False) -> Reply | None:
     if not (match := _LINE.match(bytes(buffer))):
         return None
     del buffer[: match.end()]
-    line = match[1].strip(b"\0")
+    return _reply_in(match[1].strip(b"\0"), tv)
+
+
+@lru_cache(maxsize=256)
+def _reply_in(line: bytes, tv: bool) -> Reply:
     clean = line.lstrip(_NOISE)
     text = clean.decode("latin-1").strip(" ")
     intact = bool(text) and text.isascii() and text.isprintable()
@@ -110,8 +121,7 @@ def take_reply(buffer: bytearray, *, tv: bool = False) -> Reply | None:
 
 def value_of(parameter: Parameter, reply: Reply) -> Raw:
     text = reply.content()
-    patterns = {"number": r"[+-]? *\d{1,10}", "digits": r"\d{1,16}", "list": r"-?\d+(, *-?\d+)*", "text": r"(?!OK$).*"}
-    if not re.fullmatch(patterns[parameter.shape], text):
+    if not _SHAPES[parameter.shape].fullmatch(text):
         raise Garbled(f"{text[:20]!r} is no reply to {parameter.code}")
     if parameter.shape == "number":
         return int(text.replace(" ", ""))
