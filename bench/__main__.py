@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import bridge
-from bench import bravia, commands, polling, scale, wall
+from bench import bravia, cli, commands, polling, scale, wall
 from bench.report import HEADER, Figure, Unsound, machine, write_page
 from bench.testbed import Testbed
 from tests.support.brokers import find_program
@@ -19,6 +19,7 @@ ROWS = {
     "slider": commands.slider,
     "sweep": commands.sweep,
     "wall": wall.wall,
+    "cli": cli.cli,
     "buttons": polling.buttons,
     "bravia": bravia.bravia,
     "idle": polling.idle,

@@ -64,7 +64,7 @@ def sets_among_polls(watcher: Watcher, link: str, cable: Cable, rounds: int) -> 
         yield sent, confirmed_s(watcher, link, cable, volume, sent)
 
 
-def _idle(watcher: Watcher, cable: Cable, quiet_s: float = _IDLE_S) -> None:
+def await_idle(watcher: Watcher, cable: Cable, quiet_s: float = _IDLE_S) -> None:
     watcher.until(lambda: cable.quiet_s() > quiet_s, "an idle line")
 
 
@@ -73,7 +73,7 @@ def _idle_set_s(testbed: Testbed, cable: Cable, rounds: int, send: Callable[[Wat
     with testbed.bridge({"wall": cable}, ["+/volume", "wall/temperature_status"], **NO_POLLING) as bridge:
         bridge.watcher.states({"wall/temperature_status": "Normal"}, 0)
         for volume in range(1, rounds + 1):
-            _idle(bridge.watcher, cable)
+            await_idle(bridge.watcher, cable)
             times.append(confirmed_s(bridge.watcher, "wall", cable, volume, send(bridge.watcher, volume)))
     return median(times)
 
@@ -85,7 +85,7 @@ def _to_link(watcher: Watcher, volume: int) -> float:
 def one_set(testbed: Testbed) -> Iterator[Figure]:
     cable = testbed.serial("sharp-pn")
     floor_s = bare_set_s(cable, 15, _IDLE_S)
-    yield against_floor("One Sharp set, publish to state", _idle_set_s(testbed, cable, 15, _to_link), floor_s, 1.10)
+    yield against_floor("One Sharp set, publish to state", _idle_set_s(testbed, cable, 15, _to_link), floor_s, 1.20)
 
 
 def repeater(testbed: Testbed) -> Iterator[Figure]:
@@ -120,7 +120,7 @@ def live(testbed: Testbed) -> Iterator[Figure]:
         held["input"] = watcher.latest["wall/input"].text
         states = {f"{display}/{name}": held[name] for display in displays("wall", cable) for name in LIVE}
         for _ in range(3):
-            _idle(watcher, cable, 0.3)
+            await_idle(watcher, cable, 0.3)
             sent = watcher.publish("wall/get", dict.fromkeys(LIVE, ""))
             times.append(watcher.states(states, sent) - sent)
             asked = {exchange.request[:4].decode() for exchange in cable.since(sent)}

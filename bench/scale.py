@@ -53,6 +53,10 @@ def links(testbed: Testbed) -> Iterator[Figure]:
         f"{many / some:.1f} x ({share(many)}, {share(some)})"
         for many, some in ((load, few_load), (bare_load, bare_few_load))
     )
+    measured_load = f"{share(load)}, {load / bare_load:.2f} x"
+    yield Figure(
+        "CPU of the 200, as a share of a core", measured_load, share(bare_load), "2.50 x", load <= 2.5 * bare_load
+    )
     yield Figure("CPU of 200 against 20 (their shares of a core)", measured, floor, "10 x", load <= 10 * few_load)
 
 

@@ -88,6 +88,7 @@ class Running:
     watcher: Watcher
     started: float
     online_s: float
+    config: Path | None = None
 
     def peak_mb(self) -> float:
         """The most that was ever resident, in millions of bytes."""
@@ -143,6 +144,7 @@ class Testbed(ExitStack):
         config = write_config(self._folder / f"{base}.toml", tables)
         arguments = ["bridge", "run", "--config", str(config), "--log-level", "warning"]
         with self._run(base, arguments, list(cables.values()), topics) as running:
+            running.config = config
             yield running
 
     @contextmanager
