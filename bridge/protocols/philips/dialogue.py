@@ -1,9 +1,10 @@
 """One request at a time to the displays of a link, and which reply belongs to it."""
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 
 from bridge.protocols.driver import at_risk
-from bridge.protocols.errors import Garbled, LinkError
+from bridge.protocols.errors import Garbled, LinkError, Unreachable
 from bridge.protocols.line import LISTEN_S, Line
 from bridge.protocols.philips import codec
 from bridge.protocols.philips.codec import Framing, Reply
@@ -17,15 +18,17 @@ class Dialogue:
     resynchronised before its next request, and its neighbours carry on at full speed.
     """
 
-    def __init__(self, line: Line, framing: Framing) -> None:
-        self._line, self._framing = line, framing
+    def __init__(self, line: Line, framing: Framing, gap_s: float) -> None:
+        self._line, self._framing, self._listen_s = line, framing, min(gap_s, LISTEN_S)
         self._in_doubt: set[int] = set()
 
     def get(self, id_: int, body: bytes) -> bytes:
         """The data of the report."""
         self.resynchronise(id_)
         reply = self._exchange(id_, body, lambda reply: reply.answers(body))
-        if (reply.refusal or len(body) > 1) and self._is_contradicted(id_, listen=True):
+        # A report without a selector names its request, so only another answer to that request puts it in doubt.
+        is_named = not reply.refusal and len(body) == 1
+        if self._has_rival(reply, body) if is_named else self._is_contradicted(id_, listen=True):
             raise Garbled("two different replies came to one request")
         if refusal := reply.refusal:
             raise refusal
@@ -56,6 +59,22 @@ class Dialogue:
             self._exchange(id_, codec.GET_POWER, lambda reply: reply.answers(codec.GET_POWER))
             self._line.settle(LISTEN_S)
             self._in_doubt.remove(id_)
+
+    def _has_rival(self, report: Reply, get: bytes) -> bool:
+        """Whether another answer to the get follows within the gap, which has to be waited out anyway."""
+
+        def take(buffer: bytearray) -> Reply | None:
+            while reply := codec.take_reply(buffer, self._framing):
+                if reply.id == report.id and reply.answers(get) and reply.body != report.body:
+                    return reply
+            return None
+
+        with suppress(Garbled, Unreachable):
+            if self._line.listen(take, self._listen_s):
+                self._line.trust.noise(self._line.clock.now())
+                self._in_doubt.add(report.id)
+                return True
+        return False
 
     def _is_contradicted(self, id_: int, *, listen: bool) -> bool:
         if contradicted := self._line.contradicted(listen=listen):

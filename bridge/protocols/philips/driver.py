@@ -28,7 +28,7 @@ class PhilipsDriver(Driver):
     def __init__(self, link: Link, line: Line) -> None:
         super().__init__(link, line)
         self._dialect = layouts.Dialect(**link.dialect)
-        self._dialogue = Dialogue(line, self._dialect.framing)
+        self._dialogue = Dialogue(line, self._dialect.framing, link.tuning.gap_s)
         self._numberings: dict[int, Numbering] = {}
         """How each display numbered its input when that was last read."""
 
