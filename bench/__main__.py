@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import bridge
-from bench import bravia, cli, commands, polling, scale, wall
+from bench import bravia, cli, commands, polling, samsung, scale, wall
 from bench.report import HEADER, Figure, Unsound, machine, write_page
 from bench.testbed import Testbed
 from tests.support.brokers import find_program
@@ -22,6 +22,8 @@ ROWS = {
     "cli": cli.cli,
     "buttons": polling.buttons,
     "bravia": bravia.bravia,
+    "samsung-set": samsung.one_set,
+    "samsung-live": samsung.live,
     "idle": polling.idle,
     "links": scale.links,
     "campus": scale.campus,
