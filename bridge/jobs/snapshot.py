@@ -12,6 +12,7 @@ from bridge.jobs.work import UNCHANGED, Busy, ItemisedJob, error_of, leaving, wo
 from bridge.links.plan import DECREASE, INCREASE, TOGGLE
 from bridge.model.commands import Outcome
 from bridge.model.errors import InvalidValue, UserError, quote
+from bridge.model.order import by_conditions
 from bridge.model.parameter import INPUT, OFF, ON, POWER, Frozen, Parameter
 from bridge.model.site import Display, Link
 from bridge.protocols.errors import Refused
@@ -96,8 +97,9 @@ def _restore(context: JobContext, request: SnapshotRequest) -> Json:
         adjuster = Adjuster(work)
         with leaving(adjuster.state):
             selection.leave_out_calibration(adjuster)
-            in_order = sorted(parameters, key=lambda name: _rank(parameters[name]))
-            failed += adjuster.apply({(display.name, name): given[name] for name in in_order if name in given})
+            ranked = sorted((each for each in parameters.values() if each.name in given), key=_rank)
+            in_order = by_conditions(ranked, given)
+            failed += adjuster.apply({(display.name, each.name): given[each.name] for each in in_order})
             failed += adjuster.apply({(display.name, POWER): OFF}) if off_last else []
             changed = adjuster.finish()
     return {"changed": changed, "failed": failed, "skipped": selection.skipped}

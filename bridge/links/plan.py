@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from bridge.model.commands import Command
 from bridge.model.errors import InvalidValue, quote
+from bridge.model.order import by_conditions
 from bridge.model.parameter import INPUT, OFF, POWER, Parameter, Value
 from bridge.model.profile import Profile
 from bridge.model.status import STATUS
@@ -53,7 +54,9 @@ def plan(command: Command, profile: Profile, reported: Mapping[str, Parameter]) 
     if mistakes:
         because = f"not sent, because of the mistake in {mistakes[0].name}"
         return mistakes + [Mistake(step.parameter.name, because) for step in steps]
-    return sorted(steps, key=_rank)
+    wanted = {step.parameter.name: step.value for step in steps}
+    ranked = [step.parameter for step in sorted(steps, key=_rank)]
+    return [Step(parameter, wanted[parameter.name]) for parameter in by_conditions(ranked, wanted)]
 
 
 def _step(parameter: Parameter, own: Parameter | None, command: Command, given: object) -> Step:

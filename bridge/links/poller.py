@@ -162,7 +162,8 @@ class Poller:
     ) -> tuple[list[str], dict[DisplayState, LinkError]]:
         """The registers that were read, and the failures."""
         display, covered = asked[0], []
-        if len(asked) == 1 and display.status is Status.ON and self._reader.has_summary(parameter, display):
+        settled = display.status in (Status.ON, Status.STANDBY)
+        if len(asked) == 1 and settled and self._reader.has_summary(parameter, display):
             covered = self._reader.read_summary(parameter, display, gives_way)
             if parameter.register in covered or self._clock.now() < self._state.silent_until(display):
                 return covered, {}

@@ -78,6 +78,11 @@ class Reader:
         failures = display.reputation.failures.get(summary.register)
         return failures is None or failures.count < _SUMMARY_FAILURES
 
+    def needs_summary(self, parameter: Parameter, display: DisplayState) -> bool:
+        """Whether the display is in standby, where only the summary gives this parameter."""
+        given_in_standby = parameter.summary is not None and parameter.summary.standby
+        return given_in_standby and display.lifecycle.is_asleep and self.has_summary(parameter, display)
+
     def read_summary(self, parameter: Parameter, display: DisplayState, gives_way: GivesWay = None) -> list[str]:
         """Read the summary that carries this parameter. Gives the registers that it has answered, perhaps none."""
         summary, covered = self._profile.summaries[parameter.register], []
@@ -91,8 +96,10 @@ class Reader:
         # The power first, since in standby the other fields may hold anything.
         for register in sorted(members, key=lambda key: key != self._driver.probe.register):
             group = self._profile.registers[register]
-            first, end = next(each.summary.field for each in group if each.summary)
-            valid = group[0].standby or display.lifecycle.refusal_counts(self._line.clock.now())
+            place = next(each.summary for each in group if each.summary)
+            (first, end), lifecycle = place.field, display.lifecycle
+            valid = group[0].standby or lifecycle.refusal_counts(self._line.clock.now())
+            valid |= place.standby and lifecycle.is_asleep
             if end <= len(record) and valid:
                 raw = self._with_limits(display, group, int.from_bytes(record[first:end]))
                 if not isinstance(raw, LinkError):

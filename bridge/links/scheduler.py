@@ -201,7 +201,8 @@ class Scheduler:
         if not tasks:
             return False
         gives_way = self._someone_waits if in_bulk else self._a_set_waits
-        if summarised and self._getter.get_by_summary(tasks + summarised, gives_way):
+        by_summary = summarised or self._reader.needs_summary(tasks[0].parameter, tasks[0].display)
+        if by_summary and self._getter.get_by_summary(tasks + summarised, gives_way):
             tasks = [task for task in tasks if not task.outcome]
         if tasks and self._clock.now() >= self.state.silent_until(tasks[0].display):
             self._getter.get(tasks, gives_way)

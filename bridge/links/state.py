@@ -114,6 +114,8 @@ class LinkState:
             return str(error)
         port_is_gone = isinstance(error, Unreachable) and endpoint_of(self._link).kind != "tcp"
         likely = (display.switched_off or timing.silent_in_standby) and not port_is_gone
+        if likely and display.mac and isinstance(error, Unreachable):
+            return f"{error}; it may have left the network in standby"
         return f"{error}; {timing.standby_advice}" if likely and timing.standby_advice else str(error)
 
     def apply(self, display: DisplayState, event: Event, pause_s: float = 0) -> None:

@@ -69,6 +69,8 @@ class Summary(Frozen):
     code: str
     wire: dict[str, Any] = {}
     field: Span
+    standby: bool = False
+    """The field is true in standby too, although the parameter's own command does not work then."""
 
 
 class MaxFrom(Frozen):
@@ -117,6 +119,8 @@ class Parameter(Frozen):
     renamed: dict[str, str] = {}
     """Set by `rename` and `hide` (to ""), so that they also hold for the names that a display reports."""
     max_from: MaxFrom | None = None
+    only_with: Annotated[dict[str, str], Field(max_length=1)] = {}
+    """The option that another parameter must have for a set to be taken. It orders the sets of one message."""
     step: Annotated[Number, Field(ge=0.001)] = 1
     scale: Number = 1
     offset: Number = 0

@@ -202,6 +202,9 @@ def _parse_option(parameter: Parameter, text: str) -> str | None:
     for option in parameter.options:
         if fold(option) == fold(text) if number is None else _as_number(option, None) == number:
             return option
+    # Makers print either name on the same connector, and one message may go to displays of several makes.
+    if fold(text).startswith("vga"):
+        return _parse_option(parameter, "D-SUB" + fold(text).removeprefix("vga"))
     # Among other options, 1 and 0 would read as wire codes.
     if number is not None and {fold(option) for option in parameter.options} != {fold(ON), fold(OFF)}:
         return None

@@ -67,6 +67,9 @@ class Driver(ABC):
 
     def can_broadcast(self, parameter: Parameter, raw: Raw) -> bool:
         """Whether `broadcast` can carry this, and would reach the link's displays and no other monitor."""
+        # The other fields of a record differ from one display to the next.
+        if parameter.shape == "record" and not parameter.template:
+            return False
         # Nobody answers it, so only a read of each display can confirm it.
         return self.link.broadcast and self.link.profile.addressing.broadcast_id is not None and parameter.readable
 

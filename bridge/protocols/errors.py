@@ -50,7 +50,16 @@ class NotNow(Refused):
 class Unaddressable(LinkError):
     """The request cannot be put to this monitor, so nothing was sent."""
 
-    code = "refused"
+    code: ClassVar[ErrorCode] = "refused"
+
+
+class Unsendable(Unaddressable):
+    """The command cannot carry this value, so nothing was sent."""
+
+    code = "invalid"
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message, transient=False)
 
 
 class Interrupted(Exception):

@@ -57,6 +57,9 @@ def test_a_value_that_only_another_mode_takes_is_reported(bench):
     tv = bench("philips-sicp")
     saved = tv.job("snapshot_save", display="tv")["data"]["snapshot"]
     tv.set(color_temperature="User 1", red_offset=0)
+    assert tv.job("snapshot_restore", display="tv", snapshot=saved)["status"] == "ok"
+    tv.set(color_temperature="User 1", red_offset=0)
+    tv.set(color_temperature="Native")
     response = tv.job("snapshot_restore", display="tv", snapshot=saved)
     assert (response["status"], [each["parameter"] for each in response["data"]["failed"]]) == (
         "partial",

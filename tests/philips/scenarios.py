@@ -66,6 +66,8 @@ FIRST = {
 }
 # SICP 2.10 wants to be told what to reset.
 OF_OTHER_MODELS = {"philips-sicp": {("factory_reset", "PRESS")}}
+# The simulator has SICP 1.85, and the model's name came with 1.88.
+LACKING = {"philips-sicp-1": {"model"}}
 OWN_TESTS = {
     "philips-sicp": {"use_static_ip", "canvas_ids", *_LIMITS},
     "philips-sicp-1": {"volume_limits"},

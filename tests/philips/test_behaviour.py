@@ -9,8 +9,9 @@ import pytest
 
 from bridge.model.errors import UserError
 from bridge.model.loader import load_profile
+from bridge.model.values import parse
 from bridge.protocols import check
-from bridge.simulators import Fault
+from bridge.simulators import Emission, Fault
 from tests.support.virtual import VirtualLink, failure, scripted, values
 
 h = bytes.fromhex
@@ -198,6 +199,26 @@ def test_reports_that_look_alike_are_not_confused(fault, delay_s):
     assert link.wire.struck
 
 
+@each_profile
+def test_a_stray_report_is_neither_published_nor_written_back(profile):
+    link = VirtualLink(profile)
+    link.monitor.values["45/0"] = 20
+    answer, stray = link.simulator.answer, [link.simulator.stray()]
+
+    def after_a_stray_report(request, now, began=None):
+        return ([Emission(now, stray.pop())] if stray else []) + answer(request, now, began)
+
+    link.simulator.answer = after_a_stray_report
+    assert values(link.set(volume="INCREASE")) == [21]
+    assert 7 not in link.history("tv/volume")
+
+
+@pytest.mark.parametrize("profile", [*PROFILES, "samsung-mdc", "sharp-pn", "lg", "nec"])
+@pytest.mark.parametrize("name", ["D-SUB", "VGA"])
+def test_the_analog_input_has_one_name_on_every_make(profile, name):
+    assert parse(load_profile(profile).parameters["input"], name) == "D-SUB"
+
+
 def test_a_late_acknowledgement_does_not_confirm_the_next_set():
     link = connect(attempts=1)
     link.monitor.refuses.add("76")
@@ -239,7 +260,7 @@ def test_off_in_standby_succeeds_and_values_are_kept(profile):
 def test_a_set_waits_for_the_warm_up(profile):
     link = connect(profile, sim={"warm_up_s": 12})
     link.set(power="OFF")
-    assert values(link.set(power="ON", input="VGA", volume=5)) == ["ON", "VGA", 5]
+    assert values(link.set(power="ON", input="VGA", volume=5)) == ["ON", "D-SUB", 5]
 
 
 def test_the_picture_returns_after_an_android_input():

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from bridge.model.loader import load_profile
 from bridge.protocols import check
-from bridge.protocols.errors import Garbled
+from bridge.protocols.errors import Garbled, Unsendable
 from bridge.protocols.samsung import codec, values
 from bridge.protocols.samsung.codec import Reply
 from tests.support.feeding import feed, seeded, three_ways
@@ -150,7 +150,7 @@ def test_an_ack_without_data_is_no_value(name):
     ],
 )
 def test_text_in_the_wrong_form_is_explained(name, text):
-    with pytest.raises(values.Malformed, match=f"{name} takes") as error:
+    with pytest.raises(Unsendable, match=f"{name} takes") as error:
         values.pack(parameter(name), text)
     assert "secret" not in str(error.value)
 

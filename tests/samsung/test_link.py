@@ -76,6 +76,22 @@ def test_the_false_mute_of_standby_is_not_published():
     assert "ON" not in link.history("tv/mute")
 
 
+def test_the_input_and_the_volume_are_known_in_standby():
+    link = samsung(poll_s=3, start=False)
+    link.monitor.values["11"] = 0
+    link.run(30)
+    assert states(link, "tv", *EVERYDAY, "status") == ["OFF", "HDMI 1", 20, None, "standby"]
+    assert values(link.get("tv", "input", "volume")) == ["HDMI 1", 20]
+    assert values(link.get("tv", "volume")) == [20]
+
+
+def test_the_sets_of_one_message_are_ordered_around_the_walls_switch():
+    link = samsung()
+    assert link.set(wall_columns=3, wall_position=2, wall_enabled="ON", aspect="PC 4:3")["status"] == "ok"
+    assert link.set(aspect="PC 16:9", wall_enabled="OFF", wall_mode="Full")["status"] == "ok"
+    assert [link.monitor.values[code] for code in ("84", "89", "5C", "15")] == [0, "13 02", 1, 0x10]
+
+
 def test_a_model_without_audio_has_no_volume_of_255():
     link = samsung(start=False)
     link.monitor.audio = False

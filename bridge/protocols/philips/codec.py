@@ -13,7 +13,7 @@ from functools import reduce
 from operator import xor
 from typing import Literal
 
-from bridge.protocols.errors import Clamped, Garbled, Refused, Unaddressable
+from bridge.protocols.errors import Clamped, Garbled, Refused
 
 Framing = Literal["group", "short", "a6"]
 
@@ -39,15 +39,6 @@ _A6_REFUSALS = {
     0x03: (Refused, "the display does not have this command or value, or cannot take it at present (status 03)", False),
     0x04: (Refused, "the display could not read the request (status 04)", True),
 }
-
-
-class Unsendable(Unaddressable):
-    """The command cannot carry this value, so nothing was sent."""
-
-    code = "invalid"  # type: ignore[assignment]  # mypy narrows the base class to its own code
-
-    def __init__(self, message: str) -> None:
-        super().__init__(message, transient=False)
 
 
 @dataclass(frozen=True)

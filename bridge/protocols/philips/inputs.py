@@ -6,7 +6,7 @@ codes of later versions throughout, and these tables translate them.
 
 from typing import Literal, NamedTuple
 
-from bridge.protocols.philips.codec import Unsendable
+from bridge.protocols.errors import Unsendable
 
 Numbering = Literal["1.6", "1.87", "current"]
 

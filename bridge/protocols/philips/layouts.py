@@ -10,8 +10,8 @@ from pydantic import Field
 from bridge.model.errors import quote
 from bridge.model.parameter import Frozen, Parameter, Raw
 from bridge.protocols.codes import written_codes
-from bridge.protocols.errors import Garbled, Refused
-from bridge.protocols.philips.codec import MAX_BODY, Framing, Unsendable
+from bridge.protocols.errors import Garbled, Refused, Unsendable
+from bridge.protocols.philips.codec import MAX_BODY, Framing
 
 _GET_TIME, _SET_TIME = b"\x87", b"\x86"
 _FAILOVER_PLACES = 14

@@ -49,9 +49,6 @@ class SamsungDriver(Driver):
         # An ACK repeats the value. Another value may be a limit that the display applied, or an older request's.
         return not parameter.readable or (repeated.startswith(data) and not short)
 
-    def can_broadcast(self, parameter: Parameter, raw: Raw) -> bool:
-        return parameter.shape != "record" and super().can_broadcast(parameter, raw)
-
     def send_to_all(self, parameter: Parameter, raw: Raw) -> None:
         self._send(codec.frame(bytes.fromhex(parameter.write_code), codec.BROADCAST_ID, values.pack(parameter, raw)))
 

@@ -12,7 +12,7 @@ from bridge.model.errors import quote
 from bridge.model.parameter import Frozen, Parameter, Raw
 from bridge.protocols.codes import written_codes
 from bridge.protocols.driver import NOTHING
-from bridge.protocols.errors import Garbled, Unaddressable
+from bridge.protocols.errors import Garbled, Unsendable
 from bridge.protocols.samsung.codec import MAX_DATA_BYTES
 
 WITH_SUB_COMMAND = bytes.fromhex("1B 1C 21 C0 C6 C7 C8 C9 CA D0 D2 FE")
@@ -24,15 +24,6 @@ _DIGITS = "%y%m%d%H%M"
 _SUMMER_TIME_BYTES = 12
 _HOLIDAY = re.compile(r"(\d\d?)-(\d\d?)(?: +to +(\d\d?)-(\d\d?))?", re.ASCII)
 _RECORD_LAYOUTS = ("timer", "summer time")
-
-
-class Malformed(Unaddressable):
-    """The value is not in the form that its command needs, so nothing was sent."""
-
-    code = "invalid"  # type: ignore[assignment]
-
-    def __init__(self, message: str) -> None:
-        super().__init__(message, transient=False)
 
 
 class Wire(Frozen):
@@ -74,7 +65,7 @@ def mistakes(parameter: Parameter) -> Iterable[str]:
 
 
 def pack(parameter: Parameter, raw: Raw) -> bytes:
-    """The values of a set. Raises `Malformed` for text that is not in the form that the command needs."""
+    """The values of a set. Raises `Unsendable` for text that is not in the form that the command needs."""
     wire = Wire(**parameter.wire)
     if isinstance(raw, bytes):
         data = _pack_record(wire, raw)
@@ -87,7 +78,7 @@ def pack(parameter: Parameter, raw: Raw) -> bytes:
     # A set without data would be a get, so empty text is sent as its padding.
     data = bytes.fromhex(wire.prefix) + data or b"\0"
     if len(data) + len(bytes.fromhex(parameter.write_code)) - 1 > MAX_DATA_BYTES:
-        raise Malformed(f"the value of {parameter.name} is too long for one frame")
+        raise Unsendable(f"the value of {parameter.name} is too long for one frame")
     return data
 
 
@@ -163,7 +154,7 @@ def _pack_text(parameter: Parameter, wire: Wire, text: str) -> bytes:
         return convert(text)
     except ValueError:
         given = "" if wire.layout == "wifi" else f", not {quote(text)}"
-        raise Malformed(f"{parameter.name} takes {form}{given}") from None
+        raise Unsendable(f"{parameter.name} takes {form}{given}") from None
 
 
 def _counted(text: str) -> bytes:
