@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import bridge
-from bench import bravia, cli, commands, polling, samsung, scale, wall
+from bench import bravia, cli, commands, jobs, polling, samsung, scale, wall
 from bench.report import HEADER, Figure, Unsound, machine, write_page
 from bench.testbed import Testbed
 from tests.support.brokers import find_program
@@ -20,6 +20,8 @@ ROWS = {
     "sweep": commands.sweep,
     "wall": wall.wall,
     "cli": cli.cli,
+    "restore": jobs.restore,
+    "gamma": jobs.gamma,
     "buttons": polling.buttons,
     "bravia": bravia.bravia,
     "samsung-set": samsung.one_set,

@@ -37,6 +37,11 @@ class Adjuster:
             self._work.advance()
         return found
 
+    def check(self, display: str, names: Iterable[str]) -> dict[str, Outcome]:
+        """As `read`, for a few values before or after the main work. It does not count as progress."""
+        groups = self._by_register((display, name) for name in names)
+        return {name: outcome for group in groups for name, outcome in self._get(group, insist=True).items()}
+
     def apply(self, wanted: Wanted) -> list[Json]:
         """Set what differs, and give what did not take.
 

@@ -44,7 +44,7 @@ def _save(context: JobContext, request: Request) -> Json:
         if names and all(found[name].error for name in names):
             raise error_of(found[names[0]])
         # A command may have come in between, and then the later values would be of another input, or missing.
-        for name, now in adjuster.read(display.name, [name for name in (POWER, INPUT) if name in names]).items():
+        for name, now in adjuster.check(display.name, [name for name in (POWER, INPUT) if name in names]).items():
             if None not in (now.value, found[name].value) and now.value != found[name].value:
                 raise Busy(f"the {name} of {display.name} went to {now.value} while it was read, so try again")
     snapshot = Snapshot(
@@ -134,9 +134,9 @@ class _Selection:
         name, parameters = self._display.name, self._link.profile.parameters
         saved = {key: self._snapshot.about.get(key) for key in ("serial_number", "model")}
         asked = [key for key, value in saved.items() if value and key in parameters and parameters[key].readable]
-        found = adjuster.read(name, asked)
+        found = adjuster.check(name, asked)
         if self._restoring and any(each.error for each in found.values()) and self._switch_on(adjuster):
-            found = adjuster.read(name, asked)
+            found = adjuster.check(name, asked)
         agrees = {key: str(each.value) == str(saved[key]) for key, each in found.items() if each.value}
         if not all(agrees.values()):
             return False
@@ -192,7 +192,7 @@ def _rank(parameter: Parameter) -> int:
 
 def _is_off(adjuster: Adjuster, link: Link, display: Display) -> bool:
     power = link.profile.parameters.get(POWER)
-    return bool(power and power.readable) and adjuster.read(display.name, [POWER])[POWER].value == OFF
+    return bool(power and power.readable) and adjuster.check(display.name, [POWER])[POWER].value == OFF
 
 
 def _why_unread(outcome: Outcome) -> str:

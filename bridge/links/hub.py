@@ -14,7 +14,7 @@ from bridge.links.plan import Mistake, Relative, Step, plan
 from bridge.links.procedure import Wake
 from bridge.links.scheduler import Scheduler
 from bridge.links.store import StateStore
-from bridge.links.tasks import Task, Ticket
+from bridge.links.tasks import FIRST_PROGRESS_S, Task, Ticket
 from bridge.links.worker import Worker
 from bridge.model.commands import Command, Outcome, Result
 from bridge.model.errors import UserError
@@ -75,8 +75,16 @@ class Hub:
             if name not in kept:
                 worker.start()
 
-    def submit(self, command: Command, done: Callable[[Result], None] | None = None) -> None:
-        """The result goes to `done`, or else to the listeners; in either case after the states that it changed."""
+    def submit(
+        self,
+        command: Command,
+        done: Callable[[Result], None] | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> None:
+        """The result goes to `done`, or else to the listeners; in either case after the states that it changed.
+
+        While a long command runs, `progress` is given the number of outcomes so far, and in all. It must not block.
+        """
         done = done or self.listeners.on_result
         with self.lock:
             try:
@@ -86,12 +94,12 @@ class Hub:
             except UserError as error:
                 done(Result(command.target, transaction=command.transaction, error="invalid", message=str(error)))
             else:
-                self._dispatch(Ticket(command, done), target)
+                self._dispatch(Ticket(command, done, progress, self._clock.now() + FIRST_PROGRESS_S), target)
 
-    def run(self, command: Command) -> Result:
+    def run(self, command: Command, progress: Callable[[int, int], None] | None = None) -> Result:
         """Submit, and wait."""
         future: Future[Result] = Future()
-        self.submit(command, future.set_result)
+        self.submit(command, future.set_result, progress)
         return future.result()
 
     def call(self, link: str, step: Callable[[Driver], T]) -> T:
@@ -216,6 +224,8 @@ class Hub:
             for task in finished:
                 assert task.outcome
                 self._fill(task.ticket, task.place, task.outcome)
+            for ticket in {task.ticket for task in finished}:
+                contained(ticket.report_progress, self._clock.now())
 
     @staticmethod
     def _fill(ticket: Ticket, place: int, outcome: Outcome) -> None:

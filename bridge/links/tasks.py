@@ -10,6 +10,8 @@ from bridge.links.steps import Request, Steps
 from bridge.model.commands import Command, ErrorCode, Outcome, Result
 from bridge.model.parameter import Parameter, Value
 
+FIRST_PROGRESS_S, _NEXT_PROGRESS_S = 1, 0.5
+
 
 @dataclass(eq=False)
 class Ticket:
@@ -17,6 +19,9 @@ class Ticket:
 
     command: Command
     done: Callable[[Result], None]
+    progress: Callable[[int, int], None] | None = None
+    progress_at: float = math.inf
+    """When the next progress report is due. A quick command has none."""
     outcomes: list[Outcome | None] = field(default_factory=list)
     missing: int = 0
     toggles: dict[str, dict["Task", bool | None]] = field(default_factory=dict)
@@ -34,6 +39,11 @@ class Ticket:
         if self.missing:
             return None
         return Result(self.command.target, tuple(filter(None, self.outcomes)), self.command.transaction)
+
+    def report_progress(self, now: float) -> None:
+        if self.progress and self.missing and now >= self.progress_at:
+            self.progress_at = now + _NEXT_PROGRESS_S
+            self.progress(len(self.outcomes) - self.missing, len(self.outcomes))
 
     def any_is_on(self, parameter: str) -> bool | None:
         """None while a display has still to be read. The threads of several links ask, and get the same answer."""

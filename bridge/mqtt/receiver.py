@@ -82,7 +82,7 @@ class Receiver:
         found, answer = command_from(levels, message.payload), self._answer(message)
         if isinstance(found, Command):
             try:
-                self._hub.submit(found, answer)
+                self._hub.submit(found, answer, self._requests.progress_of(found))
             except Exception:
                 answer(Result(found.target, transaction=found.transaction, error="unreachable", message=BUG))
                 raise

@@ -58,14 +58,15 @@ class Remote:
         self._session.client.disconnect()
         self._thread.join(1)
 
-    def command(self, command: Command) -> Json:
+    def command(self, command: Command, progress: Progress | None = None) -> Json:
         """Its result. States that come meanwhile show that a long command is still being worked on."""
-        target = command.target
-        return _unfolded(self._ask(f"{target}/{command.verb}", command.values, f"{target}/result", f"{target}/+"))
+        target, verb = command.target, command.verb
+        signs = [f"{target}/+", f"bridge/progress/{verb}"]
+        return _unfolded(self._ask(f"{target}/{verb}", command.values, f"{target}/result", signs, progress))
 
     def job(self, name: str, request: Json, progress: Progress) -> Json:
         """Its response."""
-        return self._ask(f"bridge/request/{name}", request, f"bridge/response/{name}", f"bridge/+/{name}", progress)
+        return self._ask(f"bridge/request/{name}", request, f"bridge/response/{name}", [f"bridge/+/{name}"], progress)
 
     def watch(self, topics: list[str], show: Callable[[str, MQTTMessage], None]) -> None:
         """Show each message, with its topic below the base, until the broker is lost."""
@@ -73,7 +74,7 @@ class Remote:
         while message := self._next_message(None):
             show(message.topic.removeprefix(f"{self._base}/"), message)
 
-    def _ask(self, topic: str, fields: Json, answer_topic: str, signs: str, progress: Progress | None = None) -> Json:
+    def _ask(self, topic: str, fields: Json, answer_topic: str, signs: list[str], progress: Progress | None) -> Json:
         transaction, topic = os.urandom(8).hex(), f"{self._base}/{topic}"
         payload = json.dumps(fields | {"transaction": transaction}, separators=(",", ":"))
         if len(payload) > MAX_PAYLOAD_BYTES:
@@ -81,7 +82,7 @@ class Remote:
         if (most := self._session.max_packet_bytes) and len(payload) + len(topic.encode()) + _HEADER_BYTES > most:
             raise UserError(f"the request is larger than the broker's limit of {most} bytes; raise that limit")
         # The broker handles packets in order, so there is no need to wait for its answer to the subscription.
-        self._subscribe(signs)
+        self._subscribe(*signs)
         self._session.client.publish(topic, payload)
         until = time.monotonic() + _SILENCE_S
         while message := self._next_message(max(until - time.monotonic(), 0)):
@@ -93,7 +94,7 @@ class Remote:
             if ours and progress and "/bridge/progress/" in message.topic:
                 report = json.loads(message.payload)
                 progress(report["done"], report["total"])
-            if ours or not progress:
+            if ours or not message.topic.startswith(f"{self._base}/bridge/"):
                 until = time.monotonic() + _SILENCE_S
         raise UserError(f"the bridge has not answered in {_SILENCE_S} s; check that the broker's ACL lets this user in")
 

@@ -4,10 +4,10 @@ import logging
 import threading
 
 from bridge.jobs import JOBS
-from bridge.jobs.base import JobContext, Json, failure
+from bridge.jobs.base import JobContext, Json, Progress, failure
 from bridge.jobs.progress import TimeLeft
 from bridge.links.hub import Hub
-from bridge.model.commands import BUG
+from bridge.model.commands import BUG, Command
 from bridge.model.errors import UserError, quote, suggest
 from bridge.mqtt.connection import Connection
 from bridge.mqtt.inbound import json_object
@@ -50,17 +50,23 @@ class Requests:
         for thread in self._threads:
             thread.join(timeout_s / len(self._threads))
 
-    def _run(self, name: str, request: Json, transaction: object, reply_to: ReplyTo | None) -> None:
+    def progress_of(self, command: Command) -> Progress:
+        """A long set or get reports as a job does, on `bridge/progress/set` or `bridge/progress/get`."""
+        return self._progress(command.verb, _labelled({"target": command.target}, command.transaction))
+
+    def _progress(self, name: str, labels: Json) -> Progress:
         topic, time_left = f"{self._base}/bridge/progress/{name}", TimeLeft()
 
         def progress(done: int, total: int) -> None:
-            report = _labelled(
-                {"done": done, "total": total, "remaining_s": time_left.update(done, total)}, transaction
-            )
+            report = {"done": done, "total": total, "remaining_s": time_left.update(done, total)} | labels
             # Progress is of no use later, so it is not kept for a broker that is away.
             if self._connection.is_ready:
                 self._replies.send(topic, report)
 
+        return progress
+
+    def _run(self, name: str, request: Json, transaction: object, reply_to: ReplyTo | None) -> None:
+        progress = self._progress(name, _labelled({}, transaction))
         try:
             response = JOBS[name].respond(JobContext(self._hub, progress, over_mqtt=True), request)
         except Exception:

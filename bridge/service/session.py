@@ -30,8 +30,8 @@ class Local:
     def close(self) -> None:
         self.hub.stop()
 
-    def command(self, command: Command) -> Json:
-        result = self.hub.run(command)
+    def command(self, command: Command, progress: Progress | None = None) -> Json:
+        result = self.hub.run(command, progress)
         if command.verb == "set":
             result = self._saved(result)
         self.hub.wait_out_silences()

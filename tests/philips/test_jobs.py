@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.jobs.conftest import Bench
+from tests.support.jobs import Bench
 
 
 def tiling(link):

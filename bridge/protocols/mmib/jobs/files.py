@@ -36,15 +36,15 @@ class _Files:
         self._next = None
         return self.work.retried(lambda driver: FileSystem(driver, self.board).identifiers())
 
-    def read(self, only: set[int] | None = None) -> list[Block]:
-        """All blocks, or those with these identifiers."""
+    def read(self, only: set[int] | None = None, expected: int = 0) -> list[Block]:
+        """All blocks, or those with these identifiers. The progress already counts `expected` of them."""
         # A backup should hold the latest settings, and a save after a restore would undo it.
         self.work.once(lambda driver: driver.save_board(self.board))
         listed = self.identifiers()
         for _ in range(_READINGS):
             wanted = {place: each for place, each in enumerate(listed) if only is None or each in only}
-            self.work.expect(len(wanted))
-            blocks = []
+            self.work.expect(len(wanted) - expected)
+            blocks, expected = [], 0
             for place, identifier in wanted.items():
                 blocks.append(self.work.retried(partial(self._read_block, place, identifier)))
                 self.work.advance()
@@ -88,11 +88,11 @@ class _Restore:
         for _ in range(_ROUNDS):
             if not (steps := self.plan(wanted)):
                 return
-            work.expect(len(steps))
+            work.expect(len(steps) + len(wanted))
             for old, new in steps:
                 work.retried(partial(self._replace, old, new))
                 work.advance()
-            self._held = self._files.read({block[0] for block in wanted})
+            self._held = self._files.read({block[0] for block in wanted}, len(wanted))
         if self.plan(wanted):
             raise Refused(
                 "the board keeps saving its own settings over the restored blocks, so it was not restarted; "

@@ -55,13 +55,13 @@ def _run(context: JobContext, request: FirmwareRequest) -> Json:
         downloads[0].run(records, taken)
 
     with working_on(context, link, display) as work:
+        work.expect(len(records))
         with leaving(state):
             work.retried(lambda driver: driver.line.make_ready())
             # An earlier attempt may have been killed a moment ago, with the board still waiting for its firmware.
             work.once(lambda driver: end_any_download(driver.line))
             if (boards := work.retried(MmibDriver.ping)) != 1:
                 raise UserError(f"{boards} boards answer on the link {link.name}; {_ALONE}")
-            work.expect(len(records))
             # One step: until it ends, the board takes every byte for firmware.
             work.once(send)
         with leaving("the board took the whole firmware, but has not answered since: keep it powered"):
