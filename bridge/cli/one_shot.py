@@ -8,12 +8,15 @@ from pathlib import Path
 import typer
 
 from bridge.cli.common import load, set_up_logs
+from bridge.cli.progress import progress_bar
 from bridge.model.commands import Command
 from bridge.model.values import payload
 from bridge.mqtt.remote import Json, find_bridge
 from bridge.service import logs
 from bridge.settings.config import load_broker_settings
 from bridge.settings.names import name_mistake
+
+_TITLES = {"get": "Reading", "set": "Setting"}
 
 
 def run_command(path: Path | None, log_level: str, command: Command, *, as_json: bool) -> None:
@@ -38,8 +41,8 @@ def _through_bridge(path: Path | None, command: Command) -> Json | None:
     logs.hide([settings.password or ""])
     if (remote := find_bridge(settings)) is None:
         return None
-    with closing(remote):
-        return remote.command(command)
+    with closing(remote), progress_bar(_TITLES[command.verb]) as progress:
+        return remote.command(command, progress)
 
 
 def _directly(path: Path | None, log_level: str, command: Command) -> Json:
@@ -47,8 +50,8 @@ def _directly(path: Path | None, log_level: str, command: Command) -> Json:
 
     site = load(path, log_level).site
     site.target(command.target)
-    with closing(Local(site)) as session:
-        return session.command(command)
+    with closing(Local(site)) as session, progress_bar(_TITLES[command.verb]) as progress:
+        return session.command(command, progress)
 
 
 def _print_outcomes(result: Json) -> None:

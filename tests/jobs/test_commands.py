@@ -181,6 +181,7 @@ def test_a_job_reports_progress_and_its_transaction(site, observer):
     assert json.loads(observer.latest["bridge/progress/gamma_upload"]) == {
         "done": 96,
         "total": 96,
+        "remaining_s": 0,
         "transaction": "t1",
     }
 

@@ -24,7 +24,9 @@ def test_a_get_of_everything_reports_its_progress_and_a_quick_command_does_not(b
     for values in ({"volume": ""}, {}):
         assert reports == []
         started, results = tv.clock.time, []
-        tv.hub.submit(Command("tv", "get", values), results.append, lambda *counts: reports.append((tv.clock.time, *counts)))
+        tv.hub.submit(
+            Command("tv", "get", values), results.append, lambda *counts: reports.append((tv.clock.time, *counts))
+        )
         tv.until(results.__len__)
     times = [started, *(time for time, _, _ in reports), tv.clock.time]
     assert max(later - earlier for earlier, later in pairwise(times)) < 2
