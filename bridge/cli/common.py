@@ -53,28 +53,13 @@ def run_job(
 
     `store` gets the data first, so that no success is printed for a file that could not be written.
     """
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
-
-    from bridge.jobs.progress import TimeLeft
+    from bridge.cli.progress import progress_bar
     from bridge.mqtt.remote import Remote
     from bridge.service.session import open_session
 
-    console = Console(stderr=True)
-    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TextColumn("{task.fields[left]}")
-    with (
-        open_session(config) as session,
-        Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar,
-    ):
-        task, time_left = bar.add_task(title or name, total=None, left=""), TimeLeft()
-
-        def show(done: int, total: int) -> None:
-            left_s = time_left.update(done, total)
-            left = "" if left_s is None else "{}:{:02} left".format(*divmod(round(left_s), 60))
-            bar.update(task, completed=done, total=total, left=left)
-
+    with open_session(config) as session, progress_bar(title or name) as progress:
         try:
-            response = session.job(name, request, show)
+            response = session.job(name, request, progress)
         except KeyboardInterrupt:
             if isinstance(session, Remote):
                 print(

@@ -1,15 +1,18 @@
+import io
 import json
 import threading
 from itertools import pairwise
 
 import pytest
 
+from bridge.cli.progress import progress_bar
 from bridge.jobs.progress import TimeLeft
 from bridge.model.commands import Command
 from bridge.service.session import open_session
 from bridge.settings import load_config
 from bridge.simulators import create
 from tests.support.bridges import QUICK
+from tests.support.brokers import wait_for
 
 
 def test_the_time_left_follows_the_pace_and_ignores_a_slow_start():
@@ -68,3 +71,16 @@ def test_a_search_counts_its_time(bench, monkeypatch):
     monkeypatch.setattr("bridge.jobs.discover.search", lambda *_: [] if reported.wait(30) else None)
     assert tv.job("discover", address="127.0.0.1", timeout_s=10)["data"] == {"monitors": []}
     assert tv.progress[0] == (1, 20)
+
+
+def test_a_terminal_gets_a_bar_with_the_time_left(monkeypatch):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    monkeypatch.setattr("sys.stderr", terminal)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("bridge.cli.progress._SHOW_AFTER_S", 0)
+    monkeypatch.setattr(TimeLeft, "update", lambda _self, _done, _total: 65)
+    with progress_bar("Reading") as progress:
+        progress(1, 4)
+        wait_for(lambda: "1:05 left" in terminal.getvalue(), "the bar")
+    assert "25%" in terminal.getvalue()

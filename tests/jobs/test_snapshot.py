@@ -1,5 +1,6 @@
 import json
 import random
+import re
 
 import pytest
 
@@ -248,3 +249,14 @@ def test_the_steps_of_the_backlight_are_restored_before_its_level(bench):
     tv = bench("mmib")
     assert restore(tv, backlight=31, backlight_steps=32)["status"] == "ok"
     assert tv.monitor.saved["3B4"] == 31
+
+
+@pytest.mark.parametrize("profile", NAMES)
+def test_no_familys_gains_offsets_or_white_points_are_copied_to_another_display(bench, profile):
+    tv = bench(profile, start=False, paced=False)
+    pattern = r"(user_\d_)?(red|green|blue)_(pre_)?(gain|offset)|analog_(gain|offset)|.*white_(point_)?[xy]"
+    names = {name for name in tv.link.profile.parameters if re.fullmatch(pattern, name)}
+    # The MMIB has its calibration in a factory menu. These three are the user's color temperature.
+    names -= {"red_gain", "green_gain", "blue_gain"} if profile == "mmib" else set()
+    data = tv.job("snapshot_restore", display="tv", snapshot=snapshot("other", **dict.fromkeys(names, 1)))["data"]
+    assert (set(data["skipped"]), data["changed"], data["failed"]) == (names, [], [])
