@@ -20,7 +20,12 @@ Platform = Literal[Kind, "event"]
 _PRODUCT = "monitor2mqtt"
 ORIGIN = {"name": _PRODUCT, "sw_version": __version__}
 _WAKE = unique_id(POWER, "on")
-_DEVICE_KEYS = {"model": "model", "serial_number": "serial_number", "firmware": "sw_version"}
+_DEVICE_KEYS = {
+    "manufacturer": "manufacturer",
+    "model": "model",
+    "serial_number": "serial_number",
+    "firmware": "sw_version",
+}
 DEVICE_FACTS = frozenset(_DEVICE_KEYS)
 """The parameters whose values are part of a display's payload."""
 
@@ -172,7 +177,7 @@ def _describe(target: Target, values: Mapping[str, Value | None]) -> dict[str, s
     }
     if target.is_display:
         profile = target.members[0][0].profile
-        facts |= {key: values.get(name) for name, key in _DEVICE_KEYS.items()}
+        facts |= {key: values[name] for name, key in _DEVICE_KEYS.items() if values.get(name) is not None}
         facts |= {"model_id": profile.name} if "model" in profile.parameters else {"model": profile.title}
     else:
         facts["model"] = f"{'Chain' if is_link(target) else 'Group'} of {len(target.members)}"

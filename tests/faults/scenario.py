@@ -27,6 +27,8 @@ class Scenario:
     replies_before_value: int = 0
     """How many replies come ahead of the one that carries a value."""
     acknowledges_keys: bool = True
+    silent_when_off: bool = False
+    """Once someone else has switched it off, such a monitor cannot be told from one that is unplugged."""
     no_signal: tuple[str, int, int] | None = None
     """Where the simulator keeps that a monitor which is on has no signal, with the values for lost and for present."""
 

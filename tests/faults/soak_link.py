@@ -112,17 +112,21 @@ class SoakLink(VirtualLink):
         code, lost, _ = self.scenario.no_signal or (None, object(), None)
         return "no signal" if self._by_name[display].values.get(code) == lost else "on"
 
+    def _is_rightly_offline(self, display):
+        return self.scenario.silent_when_off and self._truth(display, "power") == "OFF" and not self.online(display)
+
     def _untrue(self):
         """A monitor in standby or without a signal cannot be asked for more than its power."""
+        judged = [display for display in self._by_name if not self._is_rightly_offline(display)]
         statuses = [
             f"{display}/status shows {self.state(display, 'status')}, and is {self._true_status(display)}"
-            for display in self._by_name
+            for display in judged
             if self.state(display, "status") != self._true_status(display)
         ]
         return statuses + [
             f"{display}/{parameter} shows {self.state(display, parameter)}, and is {self._truth(display, parameter)}"
             for display, parameter in self._held
-            if parameter == "power" or self._true_status(display) == "on"
+            if display in judged and (parameter == "power" or self._true_status(display) == "on")
             if not self.online(display) or self.state(display, parameter) != self._truth(display, parameter)
         ]
 

@@ -13,7 +13,7 @@ def test_the_profile_has_each_command():
         ka xb kb ke kd kf mg kg kh ki kj kt kk kr ks kc dx dy xu ku jq kl km to tp jm jn jo sx sy sz jp dd dz di dj
         de df dg dh fg mn fj tr fh fw th mi mj dv du fo sm tz fi fa fv fy fz dn dl dw kz mc fk jx
     """
-    selected = {"sn": "0b 0c 16 52 85 90 99 9c 9d 9e a2 a3 a5 a9 aa ab ad ae c1 c4 c5", "sv": "02 03 09 10 16 17"}
+    selected = {"sn": "0b 0c 16 52 85 90 99 9c 9d 9e a2 a3 a5 a9 aa ad ae c1 c4 c5", "sv": "02 03 09 10 16 17"}
     codes = {*plain.split(), *(f"{command} {each}" for command, listed in selected.items() for each in listed.split())}
     parameters = load_profile("lg").parameters.values()
     assert {code[:5] for each in parameters for code in (each.code, each.write_code)} == codes

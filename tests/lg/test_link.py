@@ -1,5 +1,7 @@
 """LG sets behind the hub, in virtual time."""
 
+import re
+
 import pytest
 
 from bridge.simulators import Fault
@@ -22,7 +24,8 @@ def test_reading_everything_changes_nothing(model):
     link.run(400)
     link.get()
     assert (link.monitor.values, link.monitor.presses) == (before, [])
-    assert all(each.endswith(b" ff\r") and not each.startswith((b"mc", b"dd", b"fk")) for each in link.sent)
+    assert all(re.fullmatch(rb"([a-z]{2} 01|s[nv] 01 ..) ff\r", each) for each in link.sent)
+    assert not [each for each in link.sent if each.startswith((b"mc", b"dd", b"fk", b"jx", b"sn 01 9c"))]
 
 
 @pytest.mark.parametrize("echo", [False, True])
@@ -97,6 +100,21 @@ def test_a_tv_switched_off_by_its_remote_control_is_switched_on():
     assert link.state("tv", "power") != "ON" or not link.online("tv")
     assert values(link.set(power="ON")) == ["ON"]
     assert link.monitor.values["ka"] == 1
+
+
+@pytest.mark.parametrize("fault", [Fault.UNSOLICITED, Fault.LOST_REPLY])
+def test_a_tv_that_falls_silent_is_believed_to_be_off_just_after_a_fault(fault):
+    link = VirtualLink("lg", sim={"model": "tv"}, attempts=1)
+    link.wire.inject(fault)
+    link.get("tv", "volume")
+    link.run(1)
+    assert values(link.set(power="OFF")) == ["OFF"]
+
+
+def test_a_restart_is_waited_for():
+    link = VirtualLink("lg", sim={"warm_up_s": 12}, **POLLING)
+    assert values(link.set(restart="PRESS", volume=9)) == ["PRESS", 9]
+    assert not link.history("tv/availability")
 
 
 def test_power_on_is_not_confirmed_by_a_set_that_is_not_there():

@@ -61,6 +61,8 @@ def test_what_a_set_sends_to_id_100(name, value, type_, message):
         ("temperature_1", ["D 0002780000030001", "D 00027900FFFFFFCF"], -24.5),
         ("temperature_1", ["D 0002780000030000"], None),
         ("temperature_1", ["D 0002780000030002"], None),
+        ("temperature_1", ["D 0102780000000000", "D 00027900FFFF0032"], 25),
+        ("temperature_2", ["D 0102780000000000"], None),
         ("operating_time", ["D 0000FF00FFFF0003"], 1.5),
         ("operating_minutes", ["D 0011FE00FFFF0002", "D 0011FF00FFFF0003"], 131075),
         ("no_signal", ["B A181B0"], "ON"),

@@ -2,6 +2,7 @@
 
 import pytest
 
+from bridge.protocols.nec.probe import probe, probe_fully
 from tests.nec.frames import reply, request
 from tests.support.virtual import VirtualLink, failure, values
 
@@ -43,8 +44,9 @@ def test_a_reply_whose_check_code_is_cr():
 
 
 @pytest.mark.parametrize("pause_s", [None, 0])
-def test_commands_wait_while_the_monitor_starts(pause_s):
-    link = VirtualLink("nec", sim={"warm_up_s": 25}, pause_after_on_s=pause_s, **LIVE)
+@pytest.mark.parametrize("deaf_s", [0, 16])
+def test_commands_wait_while_the_monitor_starts(pause_s, deaf_s):
+    link = VirtualLink("nec", sim={"warm_up_s": 25, "deaf_s": deaf_s}, pause_after_on_s=pause_s, **LIVE)
     link.set(power="OFF")
     link.run(60)
     assert values(link.set(power="ON", input="HDMI 2", volume=9, key_up="PRESS")) == ["ON", "HDMI 2", 9, "PRESS"]
@@ -60,6 +62,24 @@ def test_commands_wait_for_a_monitor_that_someone_else_has_made_busy(known):
     link.monitor.warm_at = link.clock.time + 14
     assert values(link.set(volume=9)) == [9]
     assert "offline" not in link.history("tv/availability")
+
+
+@pytest.mark.parametrize("busy_s", [0.3, 0.9, 1.5])
+def test_a_command_is_not_given_up_for_a_null_message_at_the_end_of_a_start(busy_s):
+    link = VirtualLink("nec")
+    link.monitor.warm_at = link.clock.time + busy_s
+    link.get("tv", "model")
+    link.run(5)
+    assert "has no answer" not in str(link.results)
+    assert values(link.get("tv", "model")) == ["M751"]
+
+
+def test_a_monitor_that_ignores_requests_to_all_is_found_by_its_id():
+    link = VirtualLink("nec", 2, sim={"ids": [7, 8]}, start=False)
+    for monitor in link.monitors:
+        monitor.values["1085"] = 2
+    assert probe(link.link, link.scheduler.line) is None
+    assert probe_fully(link.link, link.scheduler.line).ids == (7, 8)
 
 
 def test_null_messages_keep_the_state():

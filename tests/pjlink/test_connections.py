@@ -100,6 +100,13 @@ def test_a_wrong_password_is_explained_once_and_rarely_tried(projector, caplog, 
     link.until(lambda: link.online("tv"), 700)
 
 
+def test_a_set_is_tried_while_polls_wait_after_a_wrong_password(projector):
+    link = projector(password="new", sim=SECURED, **POLLED)
+    link.run(3600)
+    link.simulator.password = "new"
+    assert values(link.set(power="OFF")) == ["OFF"]
+
+
 @pytest.mark.parametrize("digest", ["md5", "sha256"])
 @pytest.mark.parametrize("password", [PASSWORD, "not the password"])
 def test_no_log_trace_or_result_has_the_password_or_its_digest(projector, caplog, digest, password):

@@ -10,6 +10,7 @@ from bridge.protocols.pjlink import notifications
 from bridge.protocols.pjlink.probe import parse_search_answer
 from bridge.simulators import create
 from tests.support.bridges import Process, cli, tables_for, write_config
+from tests.support.brokers import wait_for
 
 PASSWORD = "JBMIAProjectorLink"
 RARE_POLLS = {"poll_s": 600, "slow_poll_s": 600}
@@ -144,6 +145,7 @@ def test_the_service(rig, broker, observer, tmp_path, udp_port):
     with Process(tmp_path / "log", "run", "--log-level", "debug", "--config", config) as bridge:
         observer.wait("hall/input", "HDMI 1")
         observer.wait("hall/lamp_hours", "1200")
+        wait_for(lambda: any('"HDBaseT"' in text and '"SIMULATED"' in text for _, text, _ in observer.messages))
         assert observer.ask("hall/set/input", "DVI-D")["status"] == "ok"
         assert simulator.monitors[0].values["INPT"] == "31"
         simulator.monitors[0].values["ERST"] = "000010"

@@ -112,6 +112,23 @@ def test_names_that_are_refused_in_standby_are_read_once_it_is_on(projector):
     assert "DVI-D" in options(link)
 
 
+@pytest.mark.parametrize("command", ["INST", "INNM"])
+def test_a_device_that_is_on_and_never_ready_to_name_its_inputs_has_the_defaults(projector, command):
+    link = projector(start=False)
+    link.monitor.unavailable.add(command)
+    assert values(link.set(input="RGB 1")) == ["RGB 1"]
+    link.monitor.unavailable.clear()
+    assert values(link.get("tv", "input")) == ["Computer"]
+
+
+def test_a_lost_reply_does_not_make_a_set_use_the_default_names(projector):
+    link = projector(start=False)
+    link.monitor.values["INPT"] = "11"
+    link.wire.inject(Fault.LOST_REPLY, when=b"INNM")
+    assert values(link.set(input="HDMI 1")) == ["HDMI 1"]
+    assert sets(link) == ["%2INPT 32"]
+
+
 def test_a_users_profile_names_the_inputs(projector, tmp_path):
     profile = tmp_path / "epson.toml"
     profile.write_text('extends = "pjlink"\n[parameters.input]\noptions = { Computer = 11, "HDMI 1" = 32 }\n')

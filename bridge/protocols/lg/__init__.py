@@ -18,8 +18,8 @@ FAMILY = Family(
         "lg": Advice(
             cable="use a crossed (null-modem) cable, into RS-232C IN",
             serial=(
-                "switch the set on, since many LG TVs answer nothing in standby",
                 "check that the display's id is the Set ID in the menu",
+                "try setting power to ON, which many LG TVs obey although they answer nothing in standby",
             ),
             network=(
                 "check that the display's id is the Set ID in the menu",

@@ -22,7 +22,8 @@ _HEAD = rb"[a-z] [0-9a-f]{1,4} (?:OK|NG)"
 # The head is found first, since it may itself begin with the x that ends a reply. Data holds no second head.
 _REPLY = re.compile(rb"(?i:([a-z]) ([0-9a-f]{1,4}) (OK|NG))((?:(?!%s)[\0 -wy-~]){0,128})x" % _HEAD)
 # With these, ff is a value or erases something: a key, a wall of 15 by 15, resets, timers and factory adjustment.
-_NEVER_READ = re.compile(r"(mc|dd|fk|jx|fd|fe|ss|wb|j[a-i]|sn (52|8[0-2]|9b|a7|a8|cb))\b")
+# What changes the network, the password or restarts the set is not risked either.
+_NEVER_READ = re.compile(r"(mc|dd|fk|jx|fd|fe|ss|wb|j[a-i]|sn (52|8[0-2]|9[bc]|a7|a8|cb))\b")
 _REASONS = {"01": "it does not know the command", "02": "this model does not support it"}
 
 

@@ -107,7 +107,10 @@ class LgDriver(Driver):
         except Refused as refusal:
             refusal.uncertain = contradicted
             raise
-        return echo.lower() == request.data.hex() and not contradicted and not (doubtful and parameter.readable)
+        # A TV may fall silent as it switches off, so no read could settle a doubt. Nor is one needed: the only reply
+        # that could be mistaken for this one is a report of the same power state.
+        needs_reading = doubtful and parameter.readable and request.command != codec.POWER
+        return echo.lower() == request.data.hex() and not contradicted and not needs_reading
 
     def _make_way(self, request: Request) -> None:
         """See to it that no reply to an earlier request can be taken for this one's."""

@@ -6,7 +6,11 @@ from bridge.protocols.nec.driver import NecDriver
 FAMILY = Family(
     title="NEC",
     driver=NecDriver,
-    probes=(Probe("nec", Lazy(f"{__name__}.probe:probe"), baudrates=(9600,)),),
+    probes=(
+        Probe(
+            "nec", Lazy(f"{__name__}.probe:probe"), baudrates=(9600,), ask_fully=Lazy(f"{__name__}.probe:probe_fully")
+        ),
+    ),
     advice={
         "nec": Advice(
             cable="use a crossed (null-modem) cable (a Sharp PN-LC862 needs a straight one)",

@@ -47,7 +47,7 @@ class NecDriver(Driver):
         if wire.command:
             return codec.unpack_command(parameter, self._ask(codec.read_command(parameter.code), address))
         # A read never writes, so it cannot select a sensor. While another is selected, this one is unknown.
-        if wire.selector and self._get(wire.selector, address).value != wire.selected:
+        if wire.selector and self._selection(wire.selector, address) != wire.selected:
             return NOTHING
         value = self._get(parameter.code, address).value
         if wire.low_word:
@@ -151,6 +151,15 @@ class NecDriver(Driver):
         setting = codec.setting(self._ask(codec.get(code), address))
         self._maxima[address, code] = setting.maximum
         return setting
+
+    def _selection(self, selector: str, address: Address) -> int:
+        """A model that refuses the selector has only its first sensor, if any."""
+        try:
+            return self._get(selector, address).value
+        except NotNow:
+            raise
+        except Refused:
+            return 1
 
     def _list_inputs(self, address: Address) -> list[int]:
         try:

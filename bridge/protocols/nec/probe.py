@@ -1,6 +1,8 @@
 """Recognising NEC monitors, and finding their IDs. Only the power and the model are read."""
 
+from collections.abc import Iterable
 from contextlib import suppress
+from itertools import takewhile
 
 from bridge.model.site import Link
 from bridge.protocols import driver_for
@@ -10,13 +12,23 @@ from bridge.protocols.nec import codec, frames
 from bridge.protocols.probing import Answer
 
 _HIGHEST_ID = 100
-_MISSES = 4
+_MISSES, _USUAL_IDS = 4, 16
 # The longest gap that a model asks for, which is also several times what a reply takes.
 _EACH_S = 0.65
 
 
 def probe(link: Link, line: Line) -> Answer | None:
-    """ID 1, and then all IDs at once, which finds a lone monitor. A null message counts: the monitor is starting."""
+    """ID 1, and then all IDs at once, which finds a lone monitor."""
+    return _probe(link, line, then=())
+
+
+def probe_fully(link: Link, line: Line) -> Answer | None:
+    """Also the usual IDs in turn, since a setting decides whether a monitor answers a request to all."""
+    return _probe(link, line, then=range(1, _USUAL_IDS + 1))
+
+
+def _probe(link: Link, line: Line, then: Iterable[int]) -> Answer | None:
+    """A null message counts: the monitor is starting."""
     found: set[int] = set()
 
     def take(buffer: bytearray) -> None:
@@ -32,6 +44,8 @@ def probe(link: Link, line: Line) -> Answer | None:
     line.make_ready()
     for monitor_id in (1, frames.ALL):
         call(monitor_id, min(link.tuning.timeout_s * 0.9, 1))
+    for monitor_id in takewhile(lambda _: not found, then):
+        call(monitor_id, _EACH_S)
     if not found:
         return None
     # Not every monitor of a chain answers "all", so the IDs after each one that is known are asked in turn.

@@ -28,7 +28,10 @@ def _reply_frame(monitor_id: int, type_: str, message: str) -> bytes:
 
 
 class NecSimulator(Simulator):
-    """A monitor sends null messages for `warm_up_s` after power-on, and for `switching_s` after a change of input."""
+    """A monitor sends null messages for `warm_up_s` after power-on, and for `switching_s` after a change of input.
+
+    For the first `deaf_s` of the warm-up it loses requests instead, as an M551 did in its owner's log.
+    """
 
     max_displays = 100
     gap_s = 0.6
@@ -36,9 +39,15 @@ class NecSimulator(Simulator):
     monitors: Sequence[Panel]
 
     def __init__(
-        self, displays: int = 1, ids: Iterable[int] | None = None, switching_s: float = 0, **timing: Unpack[Timing]
+        self,
+        displays: int = 1,
+        ids: Iterable[int] | None = None,
+        switching_s: float = 0,
+        deaf_s: float = 0,
+        **timing: Unpack[Timing],
     ) -> None:
         super().__init__(displays, timing)
+        self.deaf_s = deaf_s
         numbers = given_ids(ids, range(1, displays + 1), displays)
         self.monitors = [Panel(each, self.warm_up_s, switching_s) for each in numbers]
         first = self.monitors[0]
@@ -78,6 +87,8 @@ class NecSimulator(Simulator):
         sound = block[:1] + block[-1:] == b"\x02\x03" and request[-2:] == bytes([_check_code(request[1:-2]), 0x0D])
         replies: list[bytes] = []
         for panel in self._addressed(destination):
+            if now < panel.switched_on_at + self.deaf_s:
+                continue
             monitor_id = panel.id
             reply = panel.serve(chr(request[4]), block[1:-1].decode("latin-1"), now) if sound else NULL
             # Which monitor of a chain answers for all is not documented. Here it is the first, if 1085 lets it.

@@ -38,9 +38,12 @@ class Panel(Monitor):
         self.asleep = False  # in power save, for lack of a signal
         self.lacks: set[str] = set()  # commands that get the null message, as on older models
         self.null_when_off = False  # in place of a refusal
+        self.switched_on_at = float("-inf")
         self._warm_up_s, self._switching_s = warm_up_s, switching_s
 
     def set_power(self, on: int, now: float) -> None:
+        if on and not self.values[POWER]:
+            self.switched_on_at = now
         self.switch(POWER, on, now + self._warm_up_s)
 
     def serve(self, type_: str, message: str, now: float) -> tuple[str, str]:
