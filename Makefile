@@ -4,7 +4,7 @@ DEMO := .venv/demo
 TEST := .venv/test
 LINT := .venv/lint
 
-.PHONY: demo test test-ha soak fuzz bench lint reference clean
+.PHONY: demo test test-ha test-image soak fuzz bench lint reference clean
 
 demo: $(DEMO)/installed
 	@$(DEMO)/bin/monitor2mqtt demo $(ARGS)
@@ -15,6 +15,9 @@ test: $(TEST)/installed
 
 test-ha: $(TEST)/installed
 	$(TEST)/bin/pytest tests/real_ha $(ARGS)
+
+test-image: $(TEST)/installed
+	bash .ci/image $(ARGS)
 
 soak: $(TEST)/installed
 	$(TEST)/bin/python -m tests.faults.soak $(ARGS)

@@ -1,4 +1,5 @@
 import logging
+import os
 from contextlib import ExitStack
 
 import pytest
@@ -9,6 +10,9 @@ from bridge.simulators import Rig
 from bridge.simulators.broker import EmbeddedBroker
 from tests.support.bridges import tables_for, write_config
 from tests.support.brokers import Mosquitto, Observer, find_program
+
+# Inside an add-on such as Studio Code Server, the tests would otherwise ask the real Supervisor for its broker.
+os.environ.pop("SUPERVISOR_TOKEN", None)
 
 
 @pytest.fixture(scope="session")

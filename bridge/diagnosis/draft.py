@@ -13,6 +13,7 @@ from bridge.model.errors import FileMistakes
 from bridge.model.loader import load_profile
 from bridge.model.site import Site
 from bridge.settings import SYSTEM_CONFIG, config_from, usual_places
+from bridge.settings.environment import is_add_on
 from bridge.settings.mqtt import MQTT_PORT, MQTT_TLS_PORT
 from bridge.settings.schema import ENV_PREFIX
 from bridge.settings.web import WEB_PORT
@@ -32,6 +33,9 @@ _HOME_ASSISTANT = """\
 enabled = true  # the monitors appear there by themselves
 """
 _WEB_HINT = f"# [web]  # turns on the web console, at http://127.0.0.1:{WEB_PORT}/\n"
+# An add-on's user has no command line, and gets the broker and the console from Home Assistant.
+_ADD_ON_HEAD = "# Written by the set-up page. After a change, restart the add-on; its panel shows any mistakes.\n"
+_ADD_ON_HOST_HINT = '# host = "192.0.2.5"  # left out: Home Assistant\'s Mosquitto add-on, which needs no login here'
 
 
 @dataclass(frozen=True)
@@ -70,10 +74,13 @@ def render(mqtt: dict[str, Any], links: list[DraftLink], web: dict[str, Any] | N
     # Left out, the usual port follows `tls` when that is changed later.
     usual = ("port", MQTT_TLS_PORT if mqtt.keys() & {"tls", "ca_file", "cert_file"} else MQTT_PORT)
     mqtt = dict(item for item in mqtt.items() if item != usual)
-    broker = ["[mqtt]", *_assignments(mqtt), *(hint for key, hint in _MQTT_HINTS.items() if key not in mqtt), ""]
+    head, hints, web_hint = _HEAD, _MQTT_HINTS, _WEB_HINT
+    if is_add_on():
+        head, hints, web_hint = _ADD_ON_HEAD, hints | {"host": _ADD_ON_HOST_HINT}, ""
+    broker = ["[mqtt]", *_assignments(mqtt), *(hint for key, hint in hints.items() if key not in mqtt), ""]
     groups = f"# A group takes commands as one.\n# [groups]\n# all = {_toml([link.name for link in links])}\n"
-    console = _WEB_HINT if web is None else "\n".join(["[web]  # the web console", *_assignments(web), ""])
-    return "\n".join([_HEAD, "\n".join(broker), _HOME_ASSISTANT, console, *map(_link, links), groups])
+    console = web_hint if web is None else "\n".join(["[web]  # the web console", *_assignments(web), ""])
+    return "\n".join(filter(None, [head, "\n".join(broker), _HOME_ASSISTANT, console, *map(_link, links), groups]))
 
 
 def site_of(links: list[DraftLink]) -> Site:

@@ -21,6 +21,7 @@ from bridge.mqtt.session import Session
 from bridge.mqtt.stream import MAX_PACKET_BYTES, StreamContext
 from bridge.settings import MqttSettings
 from bridge.settings.certificates import load_certificates
+from bridge.settings.environment import is_add_on
 
 log = logging.getLogger(__name__)
 
@@ -116,6 +117,8 @@ def discover_broker(settings: MqttSettings) -> Broker:
 
 
 def _at_any_address(settings: MqttSettings, client_id: str, action: Callable[[_Attempt], T]) -> T:
+    if not settings.host and is_add_on():
+        return _at_supervisors_broker(settings, client_id, action)
     if settings.host:
         hosts, port, certified_name = [settings.host], settings.port, settings.host
     else:
@@ -131,6 +134,22 @@ def _at_any_address(settings: MqttSettings, client_id: str, action: Callable[[_A
             failures.append(error)
     # An address that answered says more about the cause than one that did not.
     raise min(failures, key=lambda error: isinstance(error, Unreachable))
+
+
+def _at_supervisors_broker(settings: MqttSettings, client_id: str, action: Callable[[_Attempt], T]) -> T:
+    """The Supervisor is asked for each attempt, since the broker's add-on may have a new password at any time."""
+    from bridge.mqtt.supervisor import with_supervisors_broker
+
+    try:
+        given = with_supervisors_broker(settings)
+    except UserError as error:
+        raise BrokerError(str(error)) from None
+    try:
+        return _at_any_address(given, client_id, action)
+    except (Unreachable, LoginRefused) as error:
+        # The usual advice names keys of [mqtt], which this config does not have.
+        cause = str(error).partition("; ")[0]
+        raise type(error)(f"{cause}; start or restart the Mosquitto broker add-on, and see its log") from None
 
 
 def _negotiate(attempt: _Attempt) -> Session:

@@ -112,5 +112,12 @@ class Service:
 
             logs.hide(self.config.secrets)
             self.console.show(
-                Bridge(self.config, self.hub, lambda: self.gateway.connection.connected, self.dead_parts, logs.mask)
+                Bridge(
+                    self.config,
+                    self.hub,
+                    lambda: self.gateway.connection.connected,
+                    self.dead_parts,
+                    logs.mask,
+                    lambda: self.gateway.connection.problem,
+                )
             )

@@ -15,6 +15,8 @@ class Bridge:
     dead_parts: Callable[[], list[str]]
     mask: Callable[[str], str]
     """Hides the config's secrets in a text."""
+    broker_problem: Callable[[], str] = str
+    """Why the broker is not connected, and what to do. Empty while it is."""
 
 
 @dataclass(frozen=True)

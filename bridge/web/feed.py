@@ -192,6 +192,7 @@ class Feed(Listener):
         if isinstance(content, Bridge):
             message |= self._state(browser, content)
             whole |= {"sections": self._sections, "broker": content.broker_connected()}
+            whole["broker_problem"] = content.mask(content.broker_problem())
         elif isinstance(content, Notice):
             whole["notice"] = vars(content)
         else:

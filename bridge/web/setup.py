@@ -125,6 +125,9 @@ class Setup:
 
     def _try_broker(self, answers: _Answers, task: Task) -> Json:
         given = self._options.mqtt
+        if not (answers.address or self._options.needs_broker):
+            self._mqtt = given | answers.table("base_topic")
+            return {}
         mqtt = choices.broker_table(answers.address) | answers.table("username", "password", "base_topic", "ca_file")
         # A login or certificate from the command line is only for the broker that was named there.
         if "host" in given and choices.address_of(given) == choices.address_of(mqtt):
@@ -200,6 +203,7 @@ class Setup:
             "replaces": os.path.lexists(options.path),
             "broker": {key: mqtt.get(key, "") for key in ("username", "base_topic", "ca_file")}
             | {"address": choices.address_of(mqtt) if "host" in mqtt else "", "chosen": self._mqtt is not None},
+            "needs_broker": options.needs_broker,
             "brokers": self._brokers,
             "ports": list(self._ports.items()),
             "profiles": self._profiles,

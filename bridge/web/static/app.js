@@ -14,6 +14,7 @@ const PAGES = new Map([["", overviewPage], ["target", targetPage], ["jobs", jobs
 const TABS = [["", "Overview", "grid"], ["jobs", "Jobs", "jobs"], ["wire", "Wire", "wire"]];
 
 const [main, nav, broker, logout, connection] = ["main", "nav", "broker", "logout", "connection"].map((id) => document.getElementById(id));
+const brokerProblem = document.getElementById("broker-problem");
 let page, builtFrom;
 
 function noticePage() {
@@ -41,6 +42,8 @@ listen((message) => {
   const lost = !state.connected && !state.setup?.saved?.next;
   document.body.classList.toggle("disconnected", lost);
   setText(connection, lost ? "The connection to the bridge is lost. Reconnecting…" : "");
+  brokerProblem.hidden = lost || !state.broker_problem;
+  setText(brokerProblem, `Not connected to MQTT: ${state.broker_problem}.`);
   if ("broker" in message) {
     showBadge(broker, state.broker ? { text: "MQTT online", tone: "good" } : { text: "MQTT offline", tone: "warn" });
   }

@@ -76,11 +76,11 @@ function receive(message) {
   expectMessage();
   if (message.version) {
     if (state.version && state.version !== message.version) location.reload();
-    Object.assign(state, { version: message.version, notice: null, setup: null });
+    Object.assign(state, { version: message.version, notice: null, setup: null, broker_problem: "" });
   }
   if (message.site) takeSite(message.site);
   for (const [name, tile] of Object.entries(message.tiles ?? {})) state.tiles.set(name, tile);
-  for (const key of ["sections", "broker", "tasks", "notice", "setup"]) {
+  for (const key of ["sections", "broker", "broker_problem", "tasks", "notice", "setup"]) {
     if (key in message) state[key] = message[key];
   }
   // A proxy accepts the socket before it has reached the bridge, so only a message proves the connection.

@@ -60,9 +60,9 @@ function searchButton({ run, note }, kind, ifNone, redraw) {
 }
 
 function brokerStep(go) {
-  const { broker } = state.setup;
+  const { broker, needs_broker: needed } = state.setup;
   const work = runner();
-  const address = textBox("address", { value: broker.address, required: true, placeholder: "homeassistant.local:1883" });
+  const address = textBox("address", { value: broker.address, required: needed, placeholder: needed ? "homeassistant.local:1883" : "Home Assistant's own" });
   const found = h("ul", { class: "choices" });
   const anyway = button("Use it anyway", () => submit({ ...element.answers(), untested: true }), { hidden: true });
 
@@ -80,13 +80,15 @@ function brokerStep(go) {
   }
 
   const element = form(submit,
-    intro("The MQTT broker", "The bridge publishes each display there. With Home Assistant's Mosquitto add-on, give Home Assistant's address."),
-    searchButton(work, "brokers", "No broker announces itself. Type its address.", listBrokers), found,
+    intro("The MQTT broker", needed
+      ? "The bridge publishes each display there. With Home Assistant's Mosquitto add-on, give Home Assistant's address."
+      : "Leave the address empty to use Home Assistant's Mosquitto add-on, which needs no login here. Fill it in only for another broker."),
+    needed && searchButton(work, "brokers", "No broker announces itself. Type its address.", listBrokers), found,
     field("Address (begin with mqtts:// for TLS)", address), loginFields(broker.username),
     h("details", {}, h("summary", {}, "More options"), h("div", { class: "fields" },
       field("Base topic", textBox("base_topic", { value: broker.base_topic, placeholder: "monitor2mqtt" })),
       field("CA file on the bridge's machine", textBox("ca_file", { value: broker.ca_file })))),
-    work.elements, h("div", { class: "actions" }, anyway, h("button", { class: "primary" }, "Test and continue")));
+    work.elements, h("div", { class: "actions" }, anyway, h("button", { class: "primary" }, needed ? "Test and continue" : "Continue")));
   listBrokers();
   return element;
 }
