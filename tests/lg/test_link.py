@@ -63,6 +63,14 @@ def test_a_set_that_ignores_all_that_it_lacks_is_still_swept_quickly():
     assert link.history("tv/availability") == ["online"]
 
 
+@pytest.mark.parametrize("fault", [Fault.LOST_REQUEST, Fault.LOST_REPLY])
+def test_a_first_read_that_is_lost_is_not_taken_for_one_that_the_set_lacks(fault):
+    link = VirtualLink("lg")
+    link.wire.inject(fault, when=b"fv")
+    assert values(link.get("tv", "model")) == ["75UH5F-HJ"]
+    assert link.wire.struck
+
+
 def test_a_slow_first_reply_is_still_taken():
     link = VirtualLink("lg")
     link.wire.inject(Fault.LATE, when=b"fv", delay_s=1.5)

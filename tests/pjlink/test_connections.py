@@ -5,6 +5,8 @@ import re
 
 import pytest
 
+from bridge.protocols.pjlink.probe import probe
+from bridge.protocols.probing import LoginNeeded
 from bridge.simulators import Fault
 from tests.support.virtual import failure, values
 
@@ -98,6 +100,13 @@ def test_a_wrong_password_is_explained_once_and_rarely_tried(projector, caplog, 
     assert ["refused the password" in message for message in warnings(caplog)] == [True]
     link.simulator.password = "wrong"
     link.until(lambda: link.online("tv"), 700)
+
+
+@pytest.mark.parametrize("digest", ["md5", "sha256"])
+def test_a_probe_waits_for_the_late_refusal_of_a_password(projector, digest):
+    link = projector(password="wrong", sim=SECURED | {"digests": [digest]}, timeout_s=1, start=False)
+    with pytest.raises(LoginNeeded, match=r"refused the password$"):
+        probe(link.link, link.scheduler.line)
 
 
 def test_a_set_is_tried_while_polls_wait_after_a_wrong_password(projector):

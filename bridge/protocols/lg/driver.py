@@ -40,6 +40,8 @@ class LgDriver(Driver):
         super().__init__(link, line)
         self._answered: set[Request] = set()
         """The reads that have had a reply."""
+        self._ignored: set[Request] = set()
+        """The reads that a set has left unanswered although it answered the next request."""
         self._unanswered: dict[tuple[int, str], _Unanswered] = {}
         """By set and letter."""
         self._lagging: set[int] = set()
@@ -131,7 +133,8 @@ class LgDriver(Driver):
             self._receive(power)
             self.line.settle(LISTEN_S)
         # Among reads of one command, the selector in a reply tells which it answers.
-        if request.selector and request.data == codec.READ and request.command == earlier.request.command:
+        is_same_command = request.command == earlier.request.command
+        if request.data == codec.READ and (request == earlier.request or (request.selector and is_same_command)):
             return
         if (left_s := earlier.until - self.line.clock.now()) > 0:
             self.line.listen(lambda buffer: self._take(buffer, ()), left_s)
@@ -165,7 +168,10 @@ class LgDriver(Driver):
         if self._skipped_junk:
             self.line.trust.fault()
             raise Garbled("the reply was damaged")
-        raise Refused("the set is there but does not answer this, so the model probably lacks it", transient=False)
+        # The first time, the request or its reply may only have been lost.
+        is_first = request not in self._ignored
+        self._ignored.add(request)
+        raise Refused("the set is there but does not answer this, so the model probably lacks it", transient=is_first)
 
     def _take(self, buffer: bytearray, requests: tuple[Request, ...]) -> Reply | None:
         # Some TVs echo a request.

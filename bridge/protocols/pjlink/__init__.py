@@ -1,7 +1,7 @@
 """Projectors and displays that speak PJLink, class 1 or class 2."""
 
 from bridge.protocols.family import Advice, Family, Lazy, Probe, Search
-from bridge.protocols.pjlink import codec
+from bridge.protocols.pjlink import codec, login
 from bridge.protocols.pjlink.driver import PjlinkDriver
 
 FAMILY = Family(
@@ -16,6 +16,7 @@ FAMILY = Family(
         answers_within_s=11,
         free_port=Lazy(f"{__name__}.notifications:paused"),
     ),
+    login_advice=login.ADVICE,
     advice={
         "pjlink": Advice(
             network=(

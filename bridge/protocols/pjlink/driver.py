@@ -26,7 +26,7 @@ class PjlinkDriver(Driver):
         super().__init__(link, line)
         self._dialect = codec.Dialect(**link.dialect)
         line.padding = b"\0\r\n"
-        self._session = Session(line, Login(line, link.password, self._dialect.authentication))
+        self._session = Session(line, Login(line, link.password, self._dialect.authentication), link.tuning.timeout_s)
         self._notifications = Notifications(line.endpoint.address, self._dialect.notification_port, line.clock)
         self._class: int | None = None
 

@@ -14,19 +14,18 @@ Method = Literal["md5", "sha256"]
 _INQUIRY_S = 2.5
 # Some devices lock their network control after a run of wrong passwords, so each further try waits twice as long.
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 10, 300
-_NO_PASSWORD = "the device asks for a PJLink password; add it to the link as password"
+_NO_PASSWORD = "the device asks for a PJLink password"
+_WRONG_PASSWORD = "the device refused the password"
 _NO_SHA256 = "the device does not offer SHA-256; remove authentication from the link's dialect"
-_WRONG_PASSWORD = (
-    "the device refused the password; set the link's password to the PJLink password in the device's menu "
-    "(on some makes, that of its web page)"
-)
+ADVICE = "set the link's password to the PJLink password in the device's menu (on some makes, that of its web page)"
 
 
 class PasswordNeeded(Unreachable):
     """The device is there, and the link's password is missing or wrong."""
 
-    def __init__(self, message: str) -> None:
-        super().__init__(message, transient=False)
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"{cause}; {ADVICE}", transient=False)
+        self.cause = cause
 
 
 class Login:

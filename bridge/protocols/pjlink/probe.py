@@ -17,9 +17,9 @@ def probe(link: Link, line: Line) -> Answer | None:
         return None
     login = Login(line, link.password, codec.Dialect(**link.dialect).authentication)
     try:
-        reply = Session(line, login).ask(Request(1, "INF2"))
+        reply = Session(line, login, link.tuning.timeout_s).ask(Request(1, "INF2"))
     except PasswordNeeded as error:
-        raise LoginNeeded(str(error), needs_username=False) from None
+        raise LoginNeeded(error.cause, needs_username=False) from None
     except LinkError as error:
         if not login.greeted:
             raise

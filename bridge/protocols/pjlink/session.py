@@ -12,6 +12,8 @@ from bridge.protocols.pjlink.login import Login
 _IDLE_S = 25
 # A request that cannot be repeated goes only over a connection that has just been seen to work.
 _FRESH_S = 2
+# A device refuses a password 2 s late, which a short timeout would take for silence.
+_LOGIN_S = 3
 
 
 class _NotAdmitted(Exception):
@@ -23,8 +25,8 @@ class _Reopened(Exception):
 
 
 class Session:
-    def __init__(self, line: Line, login: Login) -> None:
-        self._line, self._login = line, login
+    def __init__(self, line: Line, login: Login, timeout_s: float) -> None:
+        self._line, self._login, self._timeout_s = line, login, timeout_s
         self._proof = b""
         """What must go in front of the next request."""
         self._answered = 0
@@ -88,8 +90,9 @@ class Session:
     def _exchange(self, request: Request) -> Reply:
         try:
             self._line.send(self._proof + bytes(request), greet=_abandon)
+            timeout_s = max(self._timeout_s, _LOGIN_S) if self._proof else self._timeout_s
             self._proof = b""
-            reply = self._receive(request)
+            reply = self._receive(request, timeout_s)
         except (LinkError, _NotAdmitted) as error:
             # A late reply cannot reach a new connection.
             self._line.close()
@@ -102,8 +105,8 @@ class Session:
             self._serves_several = True
         return reply
 
-    def _receive(self, request: Request) -> Reply:
-        reply = self._line.receive(lambda buffer: _take_reply(buffer, request))
+    def _receive(self, request: Request, timeout_s: float) -> Reply:
+        reply = self._line.receive(lambda buffer: _take_reply(buffer, request), timeout_s)
         if request.is_query and reply.word == codec.OK:
             # This is a copy of an earlier acknowledgement, or else the device is not ready.
             following = self._line.listen(lambda buffer: _take_reply(buffer, request), LISTEN_S)
