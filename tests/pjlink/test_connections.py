@@ -84,6 +84,12 @@ def test_a_password_is_not_sent_to_a_device_that_wants_none(projector):
     assert set(link.sent) == {b"%1POWR ?\r"}
 
 
+def test_a_serial_port_is_explained(projector):
+    link = projector(port="/dev/ttyUSB0")
+    assert "only over the network" in failure(link.set(power="ON"))[1]
+    assert not link.transport.opens
+
+
 def test_a_missing_password_is_explained(projector):
     link = projector(sim=SECURED)
     assert "asks for a PJLink password" in failure(link.set(power="OFF"))[1]

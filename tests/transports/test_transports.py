@@ -20,7 +20,7 @@ def set_level(profile, port):
 
 
 @pytest.mark.parametrize("scheme", ["serial", "tcp", "socket"])
-@pytest.mark.parametrize("profile", NAMES)
+@pytest.mark.parametrize("profile", [name for name in NAMES if name != "pjlink"])
 def test_any_profile_over_any_transport(profile, scheme, rig):
     simulator = create(profile, gap_s=0)
     # Without a login, the monitor's own port and a serial server are the same.

@@ -16,6 +16,7 @@ _INQUIRY_S = 2.5
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 10, 300
 _NO_PASSWORD = "the device asks for a PJLink password"
 _WRONG_PASSWORD = "the device refused the password"
+_NOT_SERIAL = 'PJLink works only over the network; set port to the address of the device, such as "tcp://192.0.2.40"'
 _NO_SHA256 = "the device does not offer SHA-256; remove authentication from the link's dialect"
 ADVICE = "set the link's password to the PJLink password in the device's menu (on some makes, that of its web page)"
 
@@ -45,6 +46,8 @@ class Login:
 
     def connect(self) -> bytes:
         """Open a new connection, and give what must go in front of its first request."""
+        if self._line.endpoint.kind in ("serial", "rfc2217"):
+            raise Unreachable(_NOT_SERIAL, transient=False)
         if self._line.clock.now() < self._retry_at:
             raise PasswordNeeded(_WRONG_PASSWORD)
         self._declined = False
