@@ -26,6 +26,7 @@ class Access:
         try:
             return self.line.during(Turn(f"{what} of {display.name}", gives_way, self._longest_wait_s(display)), call)
         except LinkError as error:
+            self.line.trace.result(display.name, str(error))
             return error
 
     def all(
@@ -38,7 +39,11 @@ class Access:
         try:
             answers = self.line.during(Turn(f"{what} of all displays", gives_way), call)
         except LinkError as error:
+            self.line.trace.result("all displays", str(error))
             return dict.fromkeys(displays, error)
+        for display in displays if self.line.trace.result_observers else ():
+            if isinstance(failure := answers[display.id], LinkError):
+                self.line.trace.result(display.name, str(failure))
         return {display: answers[display.id] for display in displays}
 
     def _longest_wait_s(self, display: DisplayState) -> float:

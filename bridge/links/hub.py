@@ -129,14 +129,23 @@ class Hub:
             self._clock.sleep(pause_s)
         return is_starting
 
-    def trace(self, link: str, observer: Observer) -> Callable[[], None]:
-        """Show each frame of a link to `observer`, on the link's thread, until the function that is given is called."""
-        observers = self._worker(link).scheduler.line.trace.observers
-        observers.append(observer)
+    def trace(
+        self, link: str, observer: Observer, on_result: Callable[[str], None] | None = None
+    ) -> Callable[[], None]:
+        """Show each frame of a link to `observer`, on the link's thread, until the function that is given is called.
+
+        `on_result` is told in words what each reply said, or why an exchange failed.
+        """
+        trace = self._worker(link).scheduler.line.trace
+        trace.observers.append(observer)
+        if on_result:
+            trace.result_observers.append(on_result)
 
         def end() -> None:
             with suppress(ValueError):
-                observers.remove(observer)
+                trace.observers.remove(observer)
+                if on_result:
+                    trace.result_observers.remove(on_result)
 
         return end
 

@@ -69,6 +69,7 @@ class Reader:
                 self._state.read_failed(display, parameter, raw)
             else:
                 self._state.record(display, parameter, raw)
+                self._trace_values(display, group)
         return readings
 
     def has_summary(self, parameter: Parameter, display: DisplayState) -> bool:
@@ -104,6 +105,7 @@ class Reader:
                 raw = self._with_limits(display, group, int.from_bytes(record[first:end]))
                 if not isinstance(raw, LinkError):
                     self._state.record(display, group[0], raw)
+                    self._trace_values(display, group)
                     covered.append(register)
         if not covered:
             display.reputation.read_failed(summary, refused=True, counts=False)
@@ -125,6 +127,12 @@ class Reader:
         if limits and not isinstance(limits, LinkError):
             self._state.set_limits(display, parameter, narrowed(parameter, limits))
         return None
+
+    def _trace_values(self, display: DisplayState, group: tuple[Parameter, ...]) -> None:
+        if self._line.trace.result_observers:
+            values = ((each.name, display.values.get(each.name)) for each in group)
+            words = (f"{name} is {'unknown' if value is None else value}" for name, value in values)
+            self._line.trace.result(display.name, ", ".join(words))
 
     def _with_limits(self, display: DisplayState, group: tuple[Parameter, ...], raw: Raw) -> Raw | LinkError:
         """A code is not decoded before the display has had the chance to say what it means."""

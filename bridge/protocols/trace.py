@@ -52,12 +52,18 @@ class Trace:
 
     def __init__(self, link_name: str, password: str | None) -> None:
         self._link_name = link_name
+        self.result_observers: list[Callable[[str], None]] = []
+        """Told in words what the link has made of an exchange, such as "wall_1: volume is 30"."""
         self._password = password.encode() if password else b""
         self._secrets: deque[bytes] = deque(maxlen=8)
         self.observers: list[Observer] = []
         self.recorder: Recorder | None = None
         """Set on the link's thread. It gets frames with their checksums intact, so it must itself mask a password
         that the monitor echoes. What is sent as a secret, or was given to `conceal`, is masked already."""
+
+    def result(self, display: str, text: str) -> None:
+        for observer in tuple(self.result_observers):
+            observer(f"{display}: {text}")
 
     def conceal(self, secret: bytes) -> None:
         """Mask this too from now on: a digest of the password, for instance."""

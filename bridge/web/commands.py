@@ -5,6 +5,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 
+from bridge.jobs.base import Progress
 from bridge.links.hub import Hub
 from bridge.model.commands import Command, Outcome, Result
 from bridge.model.site import Site
@@ -20,7 +21,7 @@ class Commands:
         self.by_status[result.status] += 1
         self.by_error.update(filter(None, (result.error, *(each.error for each in result.outcomes))))
 
-    def submit(self, hub: Hub, command: Command) -> asyncio.Future[Result]:
+    def submit(self, hub: Hub, command: Command, progress: Progress | None = None) -> asyncio.Future[Result]:
         loop = asyncio.get_running_loop()
         future: asyncio.Future[Result] = loop.create_future()
 
@@ -30,12 +31,15 @@ class Commands:
             with suppress(RuntimeError):
                 loop.call_soon_threadsafe(lambda: None if future.done() else future.set_result(result))
 
-        hub.submit(command, done)
+        hub.submit(command, done, progress)
         return future
 
-    async def run_on_all(self, hub: Hub, targets: list[str], command: Command) -> Result:
-        """One result for the same command to several targets."""
-        futures = [self.submit(hub, replace(command, target=name)) for name in _fewest(hub.site, targets)]
+    async def run_on_all(self, hub: Hub, targets: list[str], command: Command, progress: Progress) -> Result:
+        """One result for the same command to several targets. `progress` is told only of a single target."""
+        names = _fewest(hub.site, targets)
+        futures = [
+            self.submit(hub, replace(command, target=name), progress if len(names) == 1 else None) for name in names
+        ]
         outcomes: list[Outcome] = []
         for result in await asyncio.gather(*futures):
             outcomes += result.outcomes

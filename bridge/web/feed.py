@@ -6,6 +6,7 @@ has gathered, and sends it nothing more until that has been written. So a slow b
 
 import asyncio
 import threading
+from collections import deque
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, TypeAlias
@@ -28,6 +29,7 @@ Content: TypeAlias = "Bridge | Notice | Setup"
 
 _BATCH_S = 0.1
 HEARTBEAT_S = 2
+_MAX_PROGRESS = 10
 _ANY = "*"
 """In place of a parameter's name: anything about this target may have changed."""
 
@@ -46,6 +48,8 @@ class Browser:
         self.link: str | None = None
         self.trace: Trace | None = None
         self.results: list[Json] = []
+        self.progress: deque[Json] = deque(maxlen=_MAX_PROGRESS)
+        """Reports on slow commands. The links' threads append to it."""
         self.latest: Json = {}
         """The parts that are sent whole, as they were last sent."""
 
@@ -199,6 +203,8 @@ class Feed(Listener):
             whole["setup"] = content.view()
         message |= {key: part for key, part in whole.items() if browser.latest.get(key) != part}
         browser.latest |= whole
+        if browser.progress:
+            message["progress"] = [browser.progress.popleft() for _ in range(len(browser.progress))]
         # In the same message as the states that they changed, and so never ahead of them.
         if browser.results:
             message["results"], browser.results = browser.results, []

@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 from bridge.jobs import JOBS
 from bridge.jobs.base import JobContext, Json
-from bridge.jobs.wall import can_tile
 from bridge.model.errors import UserError, quote, suggest
-from bridge.model.site import Link, Site, Target
+from bridge.model.site import Link
 from bridge.protocols import FAMILIES
 from bridge.web.backend import Bridge
 from bridge.web.tasks import Task
@@ -21,13 +20,6 @@ def jobs_of(link: Link) -> list[str]:
     """The offered jobs that each display of this link can do."""
     has_gamma = "gamma_upload" in FAMILIES[link.profile.protocol].jobs and "gamma" in link.profile.parameters
     return [*_SNAPSHOTS, "gamma_upload"] if has_gamma else list(_SNAPSHOTS)
-
-
-def walls_of(site: Site) -> list[Target]:
-    """The links and groups that the wall job can tile."""
-    tiling = {name for name, link in site.links.items() if can_tile(link)}
-    several = (target for target in site.targets.values() if len(target.members) > 1)
-    return [target for target in several if all(link.name in tiling for link, _ in target.members)]
 
 
 def work_for(bridge: Bridge, name: str, request: Json) -> Callable[[Task], Json]:

@@ -46,8 +46,13 @@ def sections(site: Site, places: Mapping[str, Place]) -> list[Json]:
     found: list[Json] = []
     taken: set[str] = set()
     for name, members in site.groups.items():
-        spans_links = len({link.name for link, _ in site.targets[name].members}) > 1
-        if spans_links and taken.isdisjoint(members) and (wall := _wall(members, places, whole=True)):
+        is_a_link = set(members) == _displays_of_first_link(site, name)
+        if (
+            len(members) > 1
+            and not is_a_link
+            and taken.isdisjoint(members)
+            and (wall := _wall(members, places, whole=True))
+        ):
             found.append({"title": name, "target": name, "displays": list(members), "wall": wall})
             taken.update(members)
     areas: dict[str, list[str]] = {}
@@ -61,6 +66,10 @@ def sections(site: Site, places: Mapping[str, Place]) -> list[Json]:
         title = area or ("Other displays" if found else "Displays")
         found.append({"title": title, "target": None, "displays": areas[area], "wall": None})
     return found
+
+
+def _displays_of_first_link(site: Site, group: str) -> set[str]:
+    return {display.name for link, _ in site.targets[group].members[:1] for display in link.displays}
 
 
 def _wall(names: Sequence[str], places: Mapping[str, Place], *, whole: bool = False) -> Json | None:

@@ -3,6 +3,7 @@
 import asyncio
 import json
 from contextlib import suppress
+from functools import partial
 from typing import Literal
 
 from pydantic import BaseModel, Field, ValidationError
@@ -10,6 +11,7 @@ from tornado.http1connection import HTTP1Connection
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
 from bridge.jobs.base import Json, failure
+from bridge.jobs.progress import TimeLeft
 from bridge.model.commands import Command
 from bridge.web import views
 from bridge.web.access import Refusal
@@ -87,9 +89,17 @@ class Socket(Guarded, WebSocketHandler):
             result = views.choices_view(content.hub.store, request.targets)
         else:
             command = Command("", "set" if request.type == "set" else "get", request.values)
-            result = (await self.feed.commands.run_on_all(content.hub, request.targets, command)).as_json()
+            progress = partial(self._note_progress, request.id, TimeLeft())
+            result = (await self.feed.commands.run_on_all(content.hub, request.targets, command, progress)).as_json()
         self._browser.results.append(result | {"id": request.id})
         self.feed.flush()
+
+    def _note_progress(self, request_id: int, time_left: TimeLeft, done: int, total: int) -> None:
+        """Called on a link's thread."""
+        self._browser.progress.append(
+            {"id": request_id, "done": done, "total": total, "left_s": time_left.update(done, total)}
+        )
+        self.feed.wake()
 
     async def _write(self, message: Json) -> None:
         with suppress(WebSocketClosedError):

@@ -7,14 +7,15 @@ from bridge.jobs.base import Json
 from bridge.links.hub import Hub
 from bridge.links.store import StateStore
 from bridge.model.parameter import INPUT, ON, POWER, Parameter, Value
-from bridge.model.site import Site, Target
+from bridge.model.site import Display, Site, Target
 from bridge.transports import endpoint_of
-from bridge.web.jobs import jobs_of, walls_of
+from bridge.web.jobs import jobs_of
+from bridge.web.walls import walls_view
 
 _VOLUME = "volume"
 TILE_VALUES = (POWER, INPUT, _VOLUME, "status")
-# A group may have thousands of members, so only the first few with each value are named.
-_MAX_NAMED = 6
+# A group may have thousands of members, so only the commonest values, and the first few members with each, are named.
+_MAX_VALUES, _MAX_NAMED = 50, 6
 
 
 def site_view(site: Site) -> Json:
@@ -26,16 +27,19 @@ def site_view(site: Site) -> Json:
                 "title": link.profile.title,
                 "endpoint": str(endpoint_of(link)),
                 "jobs": jobs_of(link),
-                "displays": [
-                    {"name": each.name, "label": each.label, "area": each.area, "id": each.id} for each in link.displays
-                ],
+                "displays": list(map(_display_view, link.displays)),
             }
             for link in site.links.values()
         ],
         # Pairs, because JavaScript would reorder the keys of an object that look like numbers.
         "groups": list(site.groups.items()),
-        "walls": [(target.name, len(target.members)) for target in walls_of(site)],
+        "walls": walls_view(site),
     }
+
+
+def _display_view(display: Display) -> Json:
+    about = {"name": display.name, "label": display.label, "area": display.area, "id": display.id}
+    return about | ({"can_wake": True} if display.mac else {})
 
 
 def state_view(store: StateStore, target: str) -> Json:
@@ -95,6 +99,7 @@ def readings_view(hub: Hub, target: Target, names: Iterable[str]) -> Json:
         if len(by_value) > 1:
             readings[name]["differs"] = [
                 {"value": value, "count": len(holders), "displays": holders[:_MAX_NAMED]}
-                for value, holders in sorted(by_value.items(), key=lambda item: -len(item[1]))
+                for value, holders in sorted(by_value.items(), key=lambda item: -len(item[1]))[:_MAX_VALUES]
             ]
+            readings[name]["value_count"] = len(by_value)
     return readings

@@ -1,4 +1,4 @@
-"""A link's frames, gathered for someone who watches."""
+"""A link's frames and what the link made of them, gathered for someone who watches."""
 
 import time
 from collections import deque
@@ -16,9 +16,9 @@ class Trace:
 
     def __init__(self, bridge: Bridge, link: str, wake: Callable[[], None], limit: int | None = None) -> None:
         self._link, self._mask, self._wake = link, bridge.mask, wake
-        self._waiting: deque[tuple[int, float, WireEvent]] = deque(maxlen=limit or MAX_WAITING)
+        self._waiting: deque[tuple[int, float, WireEvent | str]] = deque(maxlen=limit or MAX_WAITING)
         self._seen = self._taken = 0
-        self.stop: Callable[[], None] = bridge.hub.trace(link, self._observe)
+        self.stop: Callable[[], None] = bridge.hub.trace(link, self._observe, self._observe)
 
     def take(self) -> Json | None:
         """The frames since the last call."""
@@ -26,18 +26,16 @@ class Trace:
         if not waiting:
             return None
         dropped, self._taken = waiting[-1][0] - self._taken - len(waiting), waiting[-1][0]
-        frames = [
-            {
-                "at": round(at, 3),
-                "direction": event.direction,
-                "data": self._mask(show(event.data)),
-                "meaning": self._mask(event.meaning),
-            }
-            for _, at, event in waiting
-        ]
+        frames = [{"at": round(at, 3)} | self._described(event) for _, at, event in waiting]
         return {"link": self._link, "frames": frames, "dropped": dropped}
 
-    def _observe(self, event: WireEvent) -> None:
+    def _described(self, event: WireEvent | str) -> Json:
+        if isinstance(event, str):
+            return {"direction": "=", "data": "", "meaning": self._mask(event)}
+        data, meaning = self._mask(show(event.data)), self._mask(event.meaning)
+        return {"direction": event.direction, "data": data, "meaning": meaning}
+
+    def _observe(self, event: WireEvent | str) -> None:
         self._seen += 1
         self._waiting.append((self._seen, time.time(), event))
         self._wake()

@@ -72,6 +72,20 @@ def test_the_trace_gives_each_frame_s_meaning_and_ends_with_the_watching(site):
     wait_for(lambda: not observers)
 
 
+def test_the_trace_says_what_a_reply_meant_or_why_an_exchange_failed(site):
+    first, second = site.add("wall", "sharp-pn-100", count=2)
+    first.values["VOLM"] = 17
+    second.refuses.add("VOLM")
+    with site.start().socket() as opened:
+        opened.send(type="watch", link="wall")
+        opened.until("health")
+        opened.send(type="get", targets=["wall"], values={"volume": ""})
+        (result,) = opened.until("results")
+    frames = [frame for message in opened.messages for frame in message.get("wire", {}).get("frames", [])]
+    meanings = {frame["meaning"] for frame in frames if frame["direction"] == "="}
+    assert {"wall_1: volume is 17", f"wall_2: {result['outcomes'][1]['message']}"} <= meanings
+
+
 def test_no_secret_reaches_the_browser(site):
     site.add("wall", simulator={"login": ("admin", "sharp-secret")}, username="admin", password="sharp-secret")
     site.add("sony", "sony-fwd", simulator={"id_talk": True, "community": "Zq7x"}, dialect={"community": "Zq7x"})

@@ -1,7 +1,9 @@
 import pytest
 
+from bridge.model.loader import shipped_profiles
 from bridge.settings import config_from
 from bridge.web.layout import Place, place_of, sections
+from bridge.web.walls import walls_view
 
 
 def site_of(groups=None, **counts):
@@ -51,3 +53,36 @@ def test_a_group_is_a_wall_only_if_it_fills_one_and_each_display_is_shown_once()
         ("Other displays", ["c", "d"]),
     ]
     assert found[0]["wall"]["cells"] == [(1, 2), (1, 1)]
+
+
+def test_two_groups_on_one_chain_are_two_walls():
+    groups = {"all": ["wall"], "east": ["wall_1", "wall_2"], "west": ["wall_3", "wall_4"]}
+    places = {f"wall_{n + 1}": Place(2, 1, n % 2 + 1, 1) for n in range(4)}
+    assert [each["title"] for each in sections(site_of(groups, wall=4), places) if each["wall"]] == ["east", "west"]
+
+
+def test_only_the_layouts_and_options_that_all_displays_have_are_offered():
+    kinds = {"sharp": ("sharp-pn", 6), "samsung": ("samsung-mdc", 2), "four": ("qbtm", 4), "three": ("qbtm", 3)}
+    links = {name: {"profile": kind, "port": f"/dev/{name}", "displays": n} for name, (kind, n) in kinds.items()}
+    links["tv"] = {"profile": "sony-bravia", "port": "/dev/tv"}
+    groups = {"mixed": ["samsung", "sharp_1", "four_1"], "with_tv": ["samsung", "tv"]}
+    walls = walls_view(config_from({"links": links, "groups": groups}).site)
+    assert {each["name"]: (each["layouts"], each["bezel"]) for each in walls} == {
+        "sharp": ([(2, 3), (3, 2)], True),
+        "samsung": ([(1, 2), (2, 1)], False),
+        "four": ([(2, 2)], False),
+        "mixed": ([(2, 2)], False),
+    }
+
+
+@pytest.mark.parametrize("profile", shipped_profiles())
+def test_every_family_s_wall_is_laid_out_and_then_drawn_as_it_hangs(site, profile):
+    for name in "abcd":
+        site.add(name, profile)
+    with (client := site.start(groups={"wall": list("abcd")})).socket() as opened:
+        offered = opened.until("site")["walls"]
+        response = client.task("/api/jobs/wall", {"link": "wall", "layout": "2x2", "snake": True})
+        assert response["status"] == ("ok" if offered else "error"), response
+        if offered:
+            (section,) = opened.until("sections", lambda found: found[0]["wall"])
+            assert section["wall"]["cells"] == [[1, 1], [1, 2], [2, 2], [2, 1]]

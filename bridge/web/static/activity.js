@@ -2,7 +2,7 @@
 
 import { request, state } from "./connection.js";
 import { button, capitalised, counted, download, h, icon, replace, setText, table } from "./dom.js";
-import { listed, showBadge } from "./status.js";
+import { listed, progressText, showBadge } from "./status.js";
 
 const BADGES = {
   running: { text: "Running", tone: "busy" },
@@ -56,12 +56,6 @@ const JOBS = {
   gamma_upload: ["Gamma table for", () => sentence("The table was sent, read back, saved and selected.")],
 };
 
-function progressText({ done, total, left_s: left }) {
-  if (!total) return "Starting…";
-  const time = left >= 90 ? `${Math.round(left / 60)} min` : `${Math.ceil(left)} s`;
-  return `${done} of ${counted(total, "step")}${left ? `, about ${time} left` : ""}`;
-}
-
 function makeEntry(task, isOurs) {
   const [label, present] = JOBS[task.name];
   const badge = h("span", { class: "badge", role: "status" });
@@ -79,7 +73,7 @@ function makeEntry(task, isOurs) {
 
   function update(now) {
     if (now.total) Object.assign(bar, { max: now.total, value: now.done });
-    setText(pace, progressText(now));
+    setText(pace, now.total ? progressText(now, "step") : "Starting…");
     if (status === now.status) return;
     status = now.status;
     showBadge(badge, BADGES[status]);

@@ -36,10 +36,10 @@ export function watch(what) {
 }
 
 /** Resolves to the command's result. A command is never kept for later. */
-export function command(type, targets, values = {}) {
+export function command(type, targets, values = {}, onProgress = () => {}) {
   if (!state.connected) return Promise.resolve({ status: "error", message: "not sent, as the bridge is not connected" });
   socket.send(JSON.stringify({ type, id: ++lastId, targets, values }));
-  return new Promise((resolve) => waiting.set(lastId, resolve));
+  return new Promise((resolve) => waiting.set(lastId, { resolve, onProgress }));
 }
 
 /** A GET, or a POST if there is a body. Throws an error whose message is meant for the user. */
@@ -90,8 +90,9 @@ function receive(message) {
     watch(watched);
   }
   tell(message);
+  for (const progress of message.progress ?? []) waiting.get(progress.id)?.onProgress(progress);
   for (const result of message.results ?? []) {
-    waiting.get(result.id)?.(result);
+    waiting.get(result.id)?.resolve(result);
     waiting.delete(result.id);
   }
 }
@@ -100,7 +101,7 @@ function takeSite(site) {
   state.links = new Map(site.links.map((link) => [link.name, link]));
   state.displays = new Map(site.links.flatMap((link) => link.displays.map((each) => [each.name, { ...each, link }])));
   state.groups = new Map(site.groups);
-  state.walls = new Map(site.walls);
+  state.walls = new Map(site.walls.map((wall) => [wall.name, wall]));
   state.tiles = new Map();
 }
 
@@ -121,7 +122,7 @@ async function lose() {
   socket.close();
   state.connected = false;
   tell({});
-  for (const resolve of waiting.values()) resolve({ status: "error", message: LOST });
+  for (const { resolve } of waiting.values()) resolve({ status: "error", message: LOST });
   waiting.clear();
   if (state.setup?.saved?.next) return;
   setTimeout(connect, RETRY_MS[Math.min(failures++, RETRY_MS.length - 1)]);

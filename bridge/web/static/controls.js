@@ -1,10 +1,11 @@
 // The row of one parameter. Its control shows what the display has confirmed, and goes back to that after a refusal.
 
 import { command } from "./connection.js";
-import { ask, button, counted, h, icon, messageLine, onSettled, option, setText, table } from "./dom.js";
+import { ask, button, counted, h, icon, messageLine, onSettled, option, prose, replace, setText, table } from "./dom.js";
 import { listed, verdict } from "./status.js";
 
 const CONFIRMED_MS = 4000;
+const MAX_LISTED = 4;
 const MAX_SLIDER_STEPS = 2000;
 
 // Each of these takes the parameter, and functions that send a value and that drop what was typed.
@@ -91,35 +92,48 @@ function sending(parameter, control, send, revert) {
 
 export function parameterRow(parameter, target, memberCount) {
   let reading = { value: null };
-  let latest, fade;
+  let latest, fade, show;
   const outcome = messageLine("outcome");
   const differs = button("", showDifferences, { class: "differs", hidden: true });
-  const [control, show] = (CONTROLS[parameter.kind] ?? CONTROLS.sensor)(parameter, send, refresh);
-  const explain = () => ask(parameter.label, h("p", {}, parameter.note.replaceAll("`", "")));
+  const holder = h("div", { class: "control" });
+  const explain = () => ask(parameter.label, h("p", {}, prose(parameter.note)));
   const element = h("div", { class: "parameter", "data-parameter": parameter.name },
     h("span", { class: "label" }, parameter.label,
       parameter.note && button(icon("info"), explain, { class: "quiet", "aria-label": `About ${parameter.label}` })),
-    h("div", { class: "control" }, control),
+    holder,
     h("div", { class: "foot" }, h("code", {}, parameter.name), outcome, differs));
+
+  /** A display may report its own options or range at any time, even in the course of a set. */
+  function describe(next) {
+    if (show && JSON.stringify(next) === JSON.stringify(parameter)) return;
+    const hadFocus = holder.contains(document.activeElement);
+    let control;
+    parameter = next;
+    [control, show] = (CONTROLS[parameter.kind] ?? CONTROLS.sensor)(parameter, send, refresh);
+    replace(holder, control);
+    if (hadFocus) holder.querySelector("select, input:not([type=range]), button")?.focus();
+    refresh();
+  }
 
   function refresh() {
     differs.hidden = !reading.differs;
     const values = reading.differs?.map((each) => `${each.value} (${each.count})`) ?? [];
-    setText(differs, `Differs: ${values.join(", ")}`);
+    setText(differs, `Differs: ${values.length > MAX_LISTED ? counted(reading.value_count, "value") : values.join(", ")}`);
     if (latest) return;
     show(reading.differs ? null : reading.value, reading.differs ? "Mixed" : parameter.readable ? "Unknown" : "Choose…");
   }
 
   function showDifferences() {
     const rows = reading.differs.map((each) => [each.value, listed(each.displays, each.count, Infinity)]);
-    ask(`${parameter.label} differs within ${target}`, table(["Value", "Displays"], rows));
+    const more = reading.value_count - rows.length;
+    ask(`${parameter.label} differs within ${target}`, [table(["Value", "Displays"], rows), more > 0 && h("p", { class: "muted" }, `And ${more} more.`)]);
   }
 
   function consents(value) {
     const what = parameter.kind === "button" ? `Run “${parameter.label}”` : `Set “${parameter.label}” to ${value}`;
     const where = memberCount > 1 ? `all ${counted(memberCount, "display")} of ${target}` : target;
     const warning = "This can erase settings or cut the connection to a display, and the bridge may not be able to undo it.";
-    const note = parameter.note && h("p", { class: "muted" }, parameter.note.replaceAll("`", ""));
+    const note = parameter.note && h("p", { class: "muted" }, prose(parameter.note));
     return ask(`${what} on ${where}?`, [h("p", {}, warning), note], "Send");
   }
 
@@ -137,10 +151,11 @@ export function parameterRow(parameter, target, memberCount) {
     if (!parameter.action) refresh();
   }
 
-  refresh();
+  describe(parameter);
   return {
     element,
     parameter,
+    describe,
     differs: () => Boolean(reading.differs),
     take(next) {
       reading = next;

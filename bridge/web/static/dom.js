@@ -13,6 +13,10 @@ const ICONS = {
   ok: "M4 12.5l5 5L20 6.5",
   warning: "M12 4l9.5 16h-19zM12 10v4M12 17v.1",
   failed: "M6 6l12 12M18 6L6 18",
+  up: "M6 15l6-6 6 6",
+  down: "M6 9l6 6 6-6",
+  left: "M15 6l-6 6 6 6",
+  right: "M9 6l6 6-6 6",
   info: "M3 12a9 9 0 1 0 18 0a9 9 0 1 0-18 0M12 11v5M12 8v.1",
 };
 
@@ -86,6 +90,8 @@ export function messageLine(className = "message") {
   return element;
 }
 
+/** A message or note, in which `backticks` mark code. */
+export const prose = (text) => text.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part));
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -137,5 +143,6 @@ export function onSettled(control, commit, cancel) {
       cancel();
     }
   });
-  control.addEventListener("blur", settle);
+  // A field also loses the focus when it is taken off the page, or when another window comes to the front.
+  control.addEventListener("blur", () => queueMicrotask(() => control.isConnected && document.activeElement !== control && settle()));
 }

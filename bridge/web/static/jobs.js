@@ -68,37 +68,54 @@ function snapshotForm(attempt, start, preferred) {
 }
 
 function wallForm(attempt, start, preferred) {
-  const walls = state.walls;
-  if (!walls.size) return h("p", { class: "message" }, "No link or group here has displays that the bridge can tile.");
-  const target = picker([...walls.keys()].map((name) => ({ name })), state.displays.get(preferred)?.link.name ?? preferred);
+  if (!state.walls.size) {
+    return h("p", { class: "message" }, "A wall is a link or a group whose displays fill a grid that their model can show. There is none here.");
+  }
+  const target = picker([...state.walls.values()], state.displays.get(preferred)?.link.name ?? preferred);
   const layout = h("select");
-  const bezel = h("input", { type: "number", min: 0, max: 100, placeholder: "Unchanged" });
-  const snake = h("input", { type: "checkbox" });
+  const [sides, ends] = [0, 1].map(() => h("input", { type: "number", min: 0, max: 100 }));
+  const [snake, black] = [0, 1].map(() => h("input", { type: "checkbox" }));
+  const blackOption = checkbox(black, "Show black while the settings change");
   const preview = h("div", { class: "preview", "aria-hidden": "true" });
+  const caption = h("figcaption");
 
   function offerLayouts() {
-    const count = walls.get(target.value);
-    const widths = Array.from({ length: count }, (_, index) => index + 1).filter((columns) => count % columns === 0);
-    replace(layout, widths.map((columns) => option(`${columns}x${count / columns}`, `${columns} wide, ${count / columns} high`)), option("off", "Off"));
-    layout.selectedIndex = widths.findIndex((columns) => columns * columns >= count);
+    const { layouts } = state.walls.get(target.value);
+    replace(layout, layouts.map(([columns, rows]) => option(`${columns}x${rows}`, `${columns} wide, ${rows} high`)), option("off", "Off"));
+    layout.selectedIndex = Math.max(layouts.findIndex(([columns, rows]) => columns >= rows), 0);
     draw();
   }
 
   function draw() {
+    const wall = state.walls.get(target.value);
     const off = layout.value === "off";
-    const columns = off ? 1 : parseInt(layout.value);
-    bezel.disabled = snake.disabled = off;
+    const [columns, rows] = off ? [1, 1] : layout.value.split("x").map(Number);
+    for (const bezel of [sides, ends]) {
+      bezel.disabled = off || !wall.bezel;
+      bezel.placeholder = wall.bezel ? "Unchanged" : "Not supported";
+      if (bezel.disabled) bezel.value = "";
+    }
+    snake.disabled = off;
+    blackOption.hidden = !wall.force_black;
     preview.style.setProperty("--columns", columns);
-    replace(preview, off ? h("span", {}, "No tiling") : Array.from({ length: walls.get(target.value) }, (_, cell) => {
+    replace(preview, off ? h("span", {}, "No tiling") : Array.from({ length: columns * rows }, (_, cell) => {
       const [row, column] = [Math.floor(cell / columns), cell % columns];
       return h("span", {}, row * columns + (snake.checked && row % 2 ? columns - column : column + 1));
     }));
+    caption.textContent = `Seen from the front, in the order of the ${state.groups.has(wall.name) ? "group" : "cable"}.`;
   }
 
   async function apply() {
-    if (!bezel.reportValidity()) return;
-    const width = bezel.disabled || bezel.value === "" ? {} : { bezel: Number(bezel.value) };
-    await start("wall", { link: target.value, layout: layout.value, snake: snake.checked && !snake.disabled, ...width });
+    if (!sides.reportValidity() || !ends.reportValidity()) return;
+    const width = (bezel) => (bezel.value === "" ? null : Number(bezel.value));
+    await start("wall", {
+      link: target.value,
+      layout: layout.value,
+      bezel_horizontal: width(sides),
+      bezel_vertical: width(ends),
+      snake: snake.checked && !snake.disabled,
+      force_black: black.checked && !blackOption.hidden,
+    });
   }
 
   target.addEventListener("change", offerLayouts);
@@ -106,10 +123,11 @@ function wallForm(attempt, start, preferred) {
   offerLayouts();
   return h("div", { class: "with-preview" },
     h("div", { class: "stack" },
-      h("div", { class: "fields" }, field("Wall", target), field("Layout", layout), field("Bezel width", bezel)),
-      checkbox(snake, "The cable runs back along every second row"),
+      h("div", { class: "fields" }, field("Link or group", target), field("Layout", layout)),
+      h("div", { class: "fields" }, field("Bezel left and right", sides), field("Bezel top and bottom", ends)),
+      checkbox(snake, "Every second row runs from right to left"), blackOption,
       h("div", {}, button("Apply layout", attempt(apply), { class: "primary" }))),
-    h("figure", {}, preview, h("figcaption", {}, "Seen from the front, numbered in cable order.")));
+    h("figure", {}, preview, caption));
 }
 
 function gammaForm(attempt, start, preferred) {
@@ -189,7 +207,7 @@ export function jobsPage(preferred) {
       h("div", { class: "stack" },
         card("Snapshot", "Save all of a display's settings to a file, compare them with a file, or put them back.", form(snapshotForm)),
         card("Wall layout", "Spread one picture over several displays.", form(wallForm)),
-        card("Gamma table", "Send calibration curves to a display, which reads them back and saves them.", form(gammaForm))),
+        card("Gamma table", "Send calibration curves to a display. They are read back, and then saved in it.", form(gammaForm))),
       log.element),
   ];
   return { title: "Jobs", content, update: (message) => message.tasks && log.update() };

@@ -23,7 +23,7 @@ function makeTile(name, onSelect) {
   const box = h("input", { type: "checkbox", "aria-label": `Select ${label}`, onchange: () => onSelect([name], box.checked) });
   const [status, alarm, input, volume] = ["", "alarm", "input", "volume"].map((part) => h("span", { class: part }));
   const element = h("div", { class: "tile", "data-display": name },
-    h("a", { href: `#/target/${name}`, title: display.label ? `${label} (${name})` : name }, label),
+    h("a", { href: `#/target/${name}`, title: display.label ? `${label} (${name})` : name }, h("bdi", {}, label)),
     h("label", {}, box),
     h("span", { class: "state" }, h("span", { class: "dot" }), status), alarm, h("span", { class: "now" }, input, volume));
   const words = [name, display.label, display.area, display.link.name, display.link.title].join(" ");
@@ -33,7 +33,7 @@ function makeTile(name, onSelect) {
     const { text, tone } = statusOf(tile);
     element.dataset.tone = tone;
     setText(status, text);
-    setText(input, String((tile.online && tile.input) || ""));
+    setText(input, String((tile.online ? tile.input : display.can_wake && "Can be woken") || ""));
     setText(volume, tile.online && tile.volume !== null ? `Vol ${tile.volume}` : "");
     setText(alarm, tile.alarms.length > 1 ? `${tile.alarms[0]} +${tile.alarms.length - 1}` : tile.alarms.join(""));
     alarm.title = tile.alarms.join(", ");
@@ -127,7 +127,7 @@ export function overviewPage() {
 
   if (!state.groups.has(filter.group)) filter.group = "";
   const groups = h("select", { "aria-label": "Group", onchange: () => applyFilter({ group: groups.value }) },
-    option("", "All groups"), [...state.groups.keys()].map((name) => option(name)));
+    option("", "Groups"), [...state.groups.keys()].map((name) => option(name)));
   groups.value = filter.group;
   const openGroup = h("a", { class: "button" }, "Open group");
   const content = [

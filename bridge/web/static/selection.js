@@ -29,7 +29,7 @@ export function selectionBar(clear) {
     input.disabled = !choices.inputs.length;
     volume.disabled = setVolume.disabled = !choices.volume;
     [volume.min, volume.max] = choices.volume ?? ["", ""];
-    volume.placeholder = choices.volume ? `Volume ${choices.volume.join("–")}` : "Volume";
+    volume.placeholder = choices.volume ? `Vol ${choices.volume.join("–")}` : "Volume";
   }
 
   const resetInput = () => { input.value = ""; };

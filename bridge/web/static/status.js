@@ -21,6 +21,11 @@ export function listed(names, count = names.length, most = 3) {
   return shown.join(", ") + (count > shown.length ? ` and ${count - shown.length} more` : "");
 }
 
+export function progressText({ done, total, left_s: left }, noun) {
+  const time = left >= 90 ? `${Math.round(left / 60)} min` : `${Math.ceil(left)} s`;
+  return `${done.toLocaleString("en")} of ${counted(total, noun)}${left ? `, about ${time} left` : ""}`;
+}
+
 /** A set's result as [text, tone]. Displays that failed for the same reason share a line. */
 export function verdict(result) {
   if (!result.outcomes) return [capitalised(result.message), "bad"];

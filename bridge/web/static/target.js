@@ -1,21 +1,13 @@
 // The page of a display, a chain or a group: every parameter that its profile has.
 
+import { categoriesOf, topicsOf } from "./categories.js";
 import { command, state } from "./connection.js";
 import { parameterRow } from "./controls.js";
-import { button, capitalised, counted, h, heading, icon, matcher, replace, searchBox, title, toggle } from "./dom.js";
-import { listed, showBadge, statusOf } from "./status.js";
+import { button, capitalised, counted, h, heading, icon, matcher, messageLine, replace, searchBox, title, toggle } from "./dom.js";
+import { remoteControl } from "./remote.js";
+import { listed, progressText, showBadge, statusOf, verdict } from "./status.js";
 
 const MAX_MEMBERS_SHOWN = 60;
-const CATEGORIES = [
-  ["control", "Controls"],
-  ["diagnostic", "Diagnostics"],
-  ["config", "Settings"],
-  ["dangerous", "Dangerous", "These can erase settings or cut the connection, so each asks first."],
-];
-const FIRST = ["power", "input", "volume", "mute"];
-
-const categoryOf = (parameter) => (parameter.dangerous ? "dangerous" : parameter.category);
-const rank = ({ name, primary }) => (FIRST.includes(name) ? FIRST.indexOf(name) : FIRST.length + !primary);
 
 function describe(name, members) {
   const display = state.displays.get(name);
@@ -39,25 +31,54 @@ export function targetPage(name) {
     [member, h("a", { class: "badge", href: `#/target/${member}` }, state.displays.get(member).label ?? member)]));
   const list = h("div", { class: "stack" });
   const nothing = h("p", { class: "card empty", hidden: true }, "No parameter matches.");
-  const readNote = h("span", { class: "muted small", role: "status" });
-  let rows = new Map();
-  let cards = [];
-  let description;
+  const shortcuts = h("nav", { class: "shortcuts", "aria-label": "Categories" });
+  const note = messageLine("outcome");
+  const rows = new Map();
+  /** Each heading, card and shortcut, with the parameters that it is there for. */
+  let holders = [];
 
-  function build({ parameters, withheld }) {
-    if (description === (description = JSON.stringify(parameters))) return;
-    const sorted = [...parameters].sort((one, other) => rank(one) - rank(other));
-    rows = new Map(sorted.map((parameter) => [parameter.name, parameterRow(parameter, name, members.length)]));
-    cards = CATEGORIES.map(([category, label, advice]) => {
-      const own = [...rows.values()].filter((row) => categoryOf(row.parameter) === category);
-      const element = h("section", { class: `card category ${category}` },
-        h("header", {}, h("h2", {}, label), h("p", { class: "muted small" }, advice ?? counted(own.length, "parameter"))),
-        h("div", { class: "parameters" }, own.map((row) => row.element)));
-      return { element, own };
-    });
-    const note = withheld.length > 0 && h("p", { class: "muted small" },
+  function rowOf(parameter) {
+    rows.set(parameter.name, parameterRow(parameter, name, members.length));
+    return rows.get(parameter.name).element;
+  }
+
+  function takeDescriptions({ parameters, withheld }) {
+    if (parameters.length !== rows.size || !parameters.every((each) => rows.has(each.name))) build(parameters, withheld);
+    else for (const parameter of parameters) rows.get(parameter.name).describe(parameter);
+  }
+
+  function holding(parameters, element) {
+    holders.push({ element, parameters });
+    return element;
+  }
+
+  function keysOf(parameters) {
+    const remote = remoteControl(parameters, name);
+    for (const row of remote.rows) rows.set(row.parameter.name, row);
+    return remote.element;
+  }
+
+  function cardOf({ name: category, label, advice, parameters }) {
+    const body = category === "keys" ? keysOf(parameters) : topicsOf(parameters).map(([topic, own]) =>
+      holding(own, h("div", {}, topic && h("h3", {}, topic), h("div", { class: "parameters" }, own.map(rowOf)))));
+    const top = h("h2", { tabindex: -1 }, label);
+    const card = h("section", { class: `card category ${category}` },
+      h("header", {}, top, h("p", { class: "muted small" }, advice ?? parameters.length)), body);
+    const jump = () => {
+      card.scrollIntoView();
+      top.focus({ preventScroll: true });
+    };
+    shortcuts.append(holding(parameters, button(label, jump, { class: "quiet" })));
+    return holding(parameters, card);
+  }
+
+  function build(parameters, withheld) {
+    rows.clear();
+    holders = [];
+    replace(shortcuts);
+    const hint = withheld.length > 0 && h("p", { class: "muted small" },
       `Parameters that can do harm (${listed(withheld)}) appear only on a link with `, h("code", {}, "allow_dangerous = true"), ".");
-    replace(list, cards.map((card) => card.element), nothing, note);
+    replace(list, categoriesOf(parameters).map(cardOf), nothing, hint);
   }
 
   function applyFilter(change) {
@@ -66,14 +87,16 @@ export function targetPage(name) {
     for (const row of rows.values()) {
       row.element.hidden = !matches(`${row.parameter.label} ${row.parameter.name}`) || (filter.differing && !row.differs());
     }
-    for (const { element, own } of cards) element.hidden = own.every((row) => row.element.hidden);
-    nothing.hidden = cards.some((card) => !card.element.hidden);
+    for (const { element, parameters } of holders) element.hidden = parameters.every((each) => rows.get(each.name).element.hidden);
+    nothing.hidden = holders.some((each) => !each.element.hidden);
   }
 
   function showStatus() {
     const online = members.filter((member) => state.tiles.get(member).online).length;
     const tone = online === members.length ? "good" : online ? "warn" : "bad";
     showBadge(badge, display ? statusOf(state.tiles.get(name)) : { text: `${online} of ${members.length} online`, tone });
+    list.classList.toggle("stale", !online);
+    wake.disabled = !wakeable.some((member) => !state.tiles.get(member).online);
     for (const [member, chip] of chips) {
       const status = statusOf(state.tiles.get(member));
       chip.dataset.tone = status.tone;
@@ -84,32 +107,41 @@ export function targetPage(name) {
   async function readAll() {
     if (read.ariaDisabled) return;
     read.ariaDisabled = "true";
-    readNote.textContent = "Reading…";
-    const { outcomes, message } = await command("get", [name]);
+    note.say("Reading…", "pending");
+    const { outcomes, message } = await command("get", [name], {}, (now) => note.say(`Reading: ${progressText(now, "value")}`, "pending"));
     const answered = outcomes?.filter((each) => "value" in each).length;
-    readNote.textContent = answered ? `Read ${answered} of ${counted(outcomes.length, "value")}` : capitalised(message ?? outcomes[0]?.message ?? "");
+    if (answered) note.say(`Read ${answered} of ${counted(outcomes.length, "value")}`, "muted");
+    else note.say(capitalised(message ?? outcomes[0]?.message ?? ""), "bad");
     read.ariaDisabled = null;
   }
 
+  async function wakeUp() {
+    note.say("Waking, which can take a minute…", "pending");
+    note.say(...verdict(await command("set", wakeable.filter((member) => !state.tiles.get(member).online), { power: "ON" })));
+  }
+
+  const wakeable = members.filter((member) => state.displays.get(member).can_wake);
+  const wake = button([icon("power"), "Wake"], wakeUp, { class: "primary", title: "Switch on by Wake-on-LAN" });
   const read = button([icon("refresh"), "Read all"], readAll);
   const more = members.length - chips.size;
   const content = [
     h("div", { class: "heading" },
       h("div", {}, h("div", { class: "title" }, title(display?.label ?? name), badge), h("p", { class: "muted" }, describe(name, members))),
-      h("div", { class: "row" }, read,
-        link && h("a", { class: "button", href: `#/jobs/${name}` }, icon("jobs"), "Jobs"),
+      h("div", { class: "row" }, wakeable.length > 0 && wake, read,
+        (link || state.walls.has(name)) && h("a", { class: "button", href: `#/jobs/${name}` }, icon("jobs"), "Jobs"),
         link && h("a", { class: "button", href: `#/wire/${link.name}` }, icon("wire"), "Wire"))),
     !display && h("div", { class: "row members" }, [...chips.values()], more > 0 && h("span", { class: "muted small" }, `and ${more} more`)),
-    h("div", { class: "row" },
+    h("div", { class: "row tools" },
       searchBox("Search parameters", "", (query) => applyFilter({ query })),
-      members.length > 1 && toggle("Only differences", false, (differing) => applyFilter({ differing })), readNote),
+      members.length > 1 && toggle("Only differences", false, (differing) => applyFilter({ differing })), note),
+    shortcuts,
     list,
   ];
 
   function update({ tiles, detail }) {
     if (tiles) showStatus();
     if (detail?.target !== name) return;
-    if (detail.parameters) build(detail);
+    if (detail.parameters) takeDescriptions(detail);
     for (const [parameter, reading] of Object.entries(detail.readings)) rows.get(parameter)?.take(reading);
     applyFilter();
   }

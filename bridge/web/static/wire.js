@@ -1,14 +1,14 @@
 // The wire page: a link's frames as they pass, its health, and what doctor finds.
 
 import { runTask, state } from "./connection.js";
-import { button, capitalised, counted, download, field, h, heading, icon, matcher, messageLine, onSettled, option, replace, searchBox, setText, toggle } from "./dom.js";
+import { button, capitalised, counted, download, field, h, heading, icon, matcher, messageLine, onSettled, option, prose, replace, searchBox, setText, toggle } from "./dom.js";
 import { showBadge } from "./status.js";
 
 const [MAX_KEPT, MAX_SHOWN] = [10_000, 300];
 const FIGURES = { displays_online: "Online", exchanges: "Exchanges", queue_depth: "Waiting", retries: "Retries", timeouts: "Timeouts" };
 const TONES = { ok: "good", warning: "warn", failed: "bad" };
 
-const wayOf = (frame) => (frame.direction === ">" ? "sent" : "received");
+const wayOf = (frame) => ({ ">": "sent", "<": "received", "=": "result" })[frame.direction];
 
 function clock(seconds) {
   const time = new Date(seconds * 1000);
@@ -28,7 +28,7 @@ function traceCard(link) {
   let matches = matcher("");
   const body = h("tbody");
   const waiting = h("p", { class: "empty" }, "No frames to show yet. They appear when the bridge polls or sends a command.");
-  const head = h("thead", {}, h("tr", {}, ["Time", "Direction", "Frame", "Meaning"].map((label) => h("th", { scope: "col" }, label))));
+  const head = h("thead", {}, h("tr", {}, ["Time", "Event", "Frame", "Meaning"].map((label) => h("th", { scope: "col" }, label))));
   const view = h("div", { class: "trace", tabindex: 0, role: "group", "aria-label": "Frames" }, h("table", {}, head, body), waiting);
 
   const wanted = (some) => some.filter((frame) => frame.gap || matches(`${wayOf(frame)} ${frame.data} ${frame.meaning}`));
@@ -84,7 +84,7 @@ function healthCard() {
 function findingItem({ subject, status, text, advice }) {
   return h("li", {},
     h("span", { class: TONES[status] }, icon(status), h("span", { class: "visually-hidden" }, status)),
-    h("div", {}, h("strong", {}, subject), `: ${text}`, advice.length > 0 && h("ul", {}, advice.map((each) => h("li", {}, capitalised(each))))));
+    h("div", {}, h("strong", {}, subject), ": ", prose(text), advice.length > 0 && h("ul", {}, advice.map((each) => h("li", {}, prose(capitalised(each)))))));
 }
 
 function doctorCard(link) {
