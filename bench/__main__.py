@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import bridge
-from bench import bravia, cli, commands, jobs, polling, samsung, scale, wall
+from bench import bravia, cli, commands, console, jobs, polling, samsung, scale, wall
 from bench.report import HEADER, Figure, Unsound, machine, write_page
 from bench.testbed import Testbed
 from tests.support.brokers import find_program
@@ -26,6 +26,7 @@ ROWS = {
     "bravia": bravia.bravia,
     "samsung-set": samsung.one_set,
     "samsung-live": samsung.live,
+    "console": console.console,
     "idle": polling.idle,
     "links": scale.links,
     "campus": scale.campus,
