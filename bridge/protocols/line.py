@@ -65,26 +65,6 @@ class Line:
         self._sent_at: float | None = None
         self._rested_at = -math.inf
         self._silences = 0
-        # TEMPORARY
-        self.on_connect: Greeting | None = None
-        self.tap: Callable[[Direction, bytes], None] | None = None
-
-    @property
-    def in_step(self) -> bool:
-        return self.trust.is_synchronised
-
-    @in_step.setter
-    def in_step(self, value: bool) -> None:
-        (self.trust.resynchronised if value else self.trust.expect_more)()
-
-    @property
-    def faults(self) -> int:
-        return self.trust.fault_count
-
-    def lose_step(self) -> None:
-        self.trust.fault()
-
-    # END TEMPORARY
 
     @property
     def evidence(self) -> Evidence:
@@ -109,7 +89,6 @@ class Line:
             self._rested_at = -math.inf
             self.trace.connection(self.clock.now(), "connected")
             self._heard.clear()
-        greet = greet or self.on_connect
         if greet and not self._greeted:
             self._greeted = True
             try:
@@ -293,5 +272,3 @@ class Line:
 
     def _trace(self, direction: Direction, data: bytes, meaning: str | None = None) -> None:
         self.trace.frame(self.clock.now(), direction, data, meaning or self._turn.purpose)
-        if self.tap and data.strip(b"\r\n"):
-            self.tap(direction, self.trace.masked(data))

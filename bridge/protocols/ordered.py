@@ -13,8 +13,8 @@ SETTLE_S = 0.5
 
 class OrderedDriver(Driver):
     @abstractmethod
-    def _probe(self, address: Address) -> None:
-        """Ask this monitor something harmless, and wait for any reply."""
+    def _probe(self) -> None:
+        """Ask something harmless, and wait for any reply."""
 
     @abstractmethod
     def _read(self, parameter: Parameter, address: Address) -> Raw: ...
@@ -26,7 +26,7 @@ class OrderedDriver(Driver):
         """Be connected, with the gap kept. A protocol that has a login adds it here."""
         self.line.make_ready()
 
-    def resynchronise(self, address: Address = None) -> None:
+    def resynchronise(self) -> None:
         """Make sure that the next reply belongs to the next request.
 
         A monitor answers in order, so once a probe is answered and the line is quiet, nothing older can follow.
@@ -34,18 +34,18 @@ class OrderedDriver(Driver):
         self.connect()
         if not self.line.trust.is_synchronised:
             self.line.settle(SETTLE_S)
-            self._probe(address)
+            self._probe()
             self.line.settle(LISTEN_S)
             self.line.trust.resynchronised()
 
     def read(self, parameter: Parameter, address: Address) -> Raw:
-        self.resynchronise(address)
+        self.resynchronise()
         return self._read(parameter, address)
 
     def write(self, parameter: Parameter, raw: Raw, address: Address) -> bool:
         self.connect()
         if not parameter.readable:
-            self.resynchronise(address)
+            self.resynchronise()
         elif not self.line.trust.is_synchronised:
             # Sent with no probe, since a set in deep standby may obey what it does not answer. A read then confirms it.
             self.line.settle(SETTLE_S)

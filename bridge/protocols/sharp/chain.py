@@ -40,7 +40,7 @@ class SharpChainDriver(SharpDialogue):
         # The first roll call also cancels any lock that was left behind.
         line.trust.expect_more()
 
-    def resynchronise(self, address: Address = None) -> None:
+    def resynchronise(self) -> None:
         self.connect()
         if not self.line.trust.is_synchronised:
             self.line.settle(SETTLE_S)
@@ -111,7 +111,7 @@ class SharpChainDriver(SharpDialogue):
             self.line.trust.fault()
             raise Garbled(f"the reply came from another monitor (ID {reply.id or 'none'})")
 
-    def _probe(self, address: Address = None) -> None:
+    def _probe(self) -> None:
         """Call the roll until the answer is what was expected; two that agree make a new roster."""
         for _ in range(_ROLL_CALLS):
             self._send("POWR" + codec.READ_ALL)

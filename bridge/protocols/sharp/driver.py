@@ -78,7 +78,7 @@ class SharpDriver(SharpDialogue):
             codec.acknowledge(self._final_reply())
             self.line.settle(LISTEN_S)
 
-    def _probe(self, address: Address = None) -> None:
+    def _probe(self) -> None:
         try:
             self._unlock()
             self._send("POWR????")

@@ -68,7 +68,7 @@ class SonyDriver(OrderedDriver):
         size = bytes([len(answer.data) + self._checksum]) if answer.data else b""
         return codec.sealed(bytes([answer.header, answer.code]) + size + answer.data, self._checksum).hex(" ").upper()
 
-    def _probe(self, address: Address = None) -> None:
+    def _probe(self) -> None:
         with suppress(Refused):
             self._exchange(codec.enquiry(_POWER, checksum=self._checksum))
 
