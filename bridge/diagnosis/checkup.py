@@ -153,11 +153,18 @@ def _advice_through_bridge(link: Link, code: str, message: str, *, some_answer: 
     if "permission denied" in message.lower():
         restart = "restart the bridge, if its user has joined the port's group since it started"
         return [service_advice(link.port) or f"{restart}; `ls -lL {link.port}` shows the group"]
+    if _is_about_login(message):
+        # Without the bridge, doctor would try the password once more, and some displays lock after a few tries.
+        return [FAMILIES[link.profile.protocol].login_advice]
     stop = "stop the bridge (sudo systemctl stop monitor2mqtt) and run doctor again"
     if some_answer:
         return [f"{stop}, to see which IDs answer"]
     probe = f"{stop}: it then finds out whether the profile, the baud rate or a serial server's mode is wrong"
     return [probe, *(silence_advice(link.profile, endpoint_of(link)) if code == "timeout" else [])]
+
+
+def _is_about_login(message: str) -> bool:
+    return bool(re.search("login|password", message))
 
 
 def _unheard(error: LinkError) -> bool:
@@ -174,7 +181,7 @@ def _unreachable(
     link: Link, error: Unreachable, patience_s: float, probe_port: Callable[[], Finding | None]
 ) -> Finding:
     endpoint = endpoint_of(link)
-    if re.search("login|password", str(error)):
+    if _is_about_login(str(error)):
         family = FAMILIES[link.profile.protocol]
         return Finding(link.name, "failed", str(error), (family.login_advice,))
     # Another make listens on another TCP port, or hangs up on a request that it does not know.

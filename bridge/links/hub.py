@@ -219,7 +219,10 @@ class Hub:
         for worker, own in tasks.items():
             # Parameter by parameter, so that all displays are switched on before any has to warm up.
             finished += worker.scheduler.submit(sorted(own, key=lambda task: task.order))
-            worker.wake(more_may_come=len({task.display for task in own}) < len(worker.scheduler.link.displays))
+            link = worker.scheduler.link
+            # Waiting for the sets of other displays pays only where one request can carry them all.
+            merges = link.broadcast or not link.profile.addressing.independent
+            worker.wake(more_may_come=merges and len({task.display for task in own}) < len(link.displays))
         for task in finished:
             if task.outcome and task.outcome.error and not task.parameter.action:
                 again.asked.add((task.display.name, task.parameter.name))

@@ -315,7 +315,10 @@ class Parameter(Frozen):
             return {option: listed for option, listed in options.items() if option not in gone}
 
         by_input = tuple(each.model_copy(update={"options": kept(each.options)}) for each in self.by_input)
-        return self.model_copy(update={"options": kept(self.options), "by_input": by_input, "dangerous_codes": ()})
+        update = {"options": kept(self.options), "by_input": by_input, "dangerous_codes": ()}
+        # A monitor may still report such a code, which is then no gap in the profile.
+        meaningless = barred.difference(*kept(self.options).values())
+        return self.model_copy(update=update | {"unknown_codes": (*self.unknown_codes, *sorted(meaningless))})
 
     def describe(self) -> dict[str, Any]:
         """The public description, as `parameters --json` prints it."""

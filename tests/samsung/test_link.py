@@ -298,8 +298,9 @@ def test_a_users_change_of_power_or_a_key_is_not_dangerous(tmp_path):
     link.until(lambda: link.state("tv", "no_signal") == "ON", 4)
 
 
-def test_network_standby_can_be_seen_to_be_off_but_not_switched_off():
+def test_network_standby_can_be_seen_to_be_off_but_not_switched_off(caplog):
     link = samsung(sim={"network_standby": False})
+    assert "which the profile lacks" not in caplog.text
     assert values(link.get("tv", "network_standby_active")) == ["OFF"]
     assert values(link.set(network_standby="ON")) == ["On"]
     assert failure(link.set(network_standby="OFF"))[0] == "invalid"

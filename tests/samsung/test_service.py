@@ -5,7 +5,7 @@ import signal
 
 from bridge.simulators import create
 from bridge.simulators.network import MAC
-from tests.support.bridges import QUICK, Process
+from tests.support.bridges import QUICK, Process, cli
 from tests.support.brokers import wait_for
 
 SAMSUNG = {"profile": "samsung-mdc", "poll_s": 0.2, "slow_poll_s": 0}
@@ -68,6 +68,9 @@ def test_a_wrong_pin_is_not_tried_again_until_it_is_corrected(rig, observer, con
         observer.wait("lobby/availability", "offline")
         assert "refused the PIN" in json.dumps(observer.ask("lobby/set/volume", "5"))
         assert "refused the PIN" in json.dumps(observer.ask("bridge/request/snapshot_save", {"display": "lobby"}))
+        advice = cli("doctor", "--config", configure({"lobby": link})).out
+        assert "each wrong try counts" in advice
+        assert "stop the bridge" not in advice
         reload(poll_s=0.3)
         assert "refused the PIN" in json.dumps(observer.ask("lobby/get/power"))
         assert display.lock.tried == [pins[1].encode()]

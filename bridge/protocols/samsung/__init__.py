@@ -27,6 +27,7 @@ FAMILY = Family(
             ),
         )
     },
+    login_advice="set the link's password to the display's PIN before you try again, since each wrong try counts",
     tiling=Lazy(f"{__name__}.wall:SamsungTiling"),
     mask_reply=Lazy(f"{__name__}.masking:mask_reply"),
 )
