@@ -30,6 +30,7 @@ ROWS = {
     "idle": polling.idle,
     "links": scale.links,
     "campus": scale.campus,
+    "discovery": scale.discovery,
 }
 
 

@@ -95,3 +95,32 @@ def campus(testbed: Testbed) -> Iterator[Figure]:
         measured = f"{duration(seconds)}, {seconds / alone_s:.2f} x the {duration(alone_s)} of one chain"
         work = f"A set of one of those chains, {when}"
         yield Figure(work, measured, duration(floor_s), "1.20 x", seconds <= 1.2 * alone_s)
+
+
+def discovery(testbed: Testbed) -> Iterator[Figure]:
+    """The floor has no discovery: it is the time that the bare bridge takes to publish every chain's power."""
+    with testbed.bare_bridge(list(_site(testbed, 80, CHAIN).values())) as bare:
+        floor_s = max(message.at for message in bare.watcher.messages) - bare.started
+    for entities in ("common", "all"):
+        seconds, cpu_s = _start_s(testbed, entities)
+        work = f'2,000 monitors, from the start until each has its discovery ("{entities}"), availability and power'
+        yield Figure(work, f"{duration(seconds)}, {duration(cpu_s)} of CPU", duration(floor_s), "15 s", seconds <= 15)
+
+
+def _start_s(testbed: Testbed, entities: str) -> tuple[float, float]:
+    site = _site(testbed, 80, CHAIN)
+    with (
+        testbed.arrivals("%t %p", "+/+/power", "+/+/availability") as states,
+        testbed.arrivals("%t", "homeassistant/device/+/config") as configs,
+        testbed.bridge(site, [], entities=entities) as bridge,
+    ):
+        forms = ("{0}/{1}/power ON", "{0}/{1}/availability online", "homeassistant/device/{0}--{1}/config")
+        names = [display for link, cable in site.items() for display in displays(link, cable)]
+        wanted = {form.format(bridge.watcher.base, name) for form in forms for name in names}
+
+        def last_arrival() -> float | None:
+            came = states() | configs()
+            return max(came[each] for each in wanted) if wanted <= came.keys() else None
+
+        ended = bridge.watcher.until(last_arrival, "discovery and the states", within_s=120, every_s=0.5)
+        return ended - bridge.started, bridge.cpu_s()

@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +17,7 @@ from bench.report import require
 from bench.watcher import Watcher, now
 from bridge.simulators import Port, Rig, create
 from tests.support.bridges import tables_for, write_config
-from tests.support.brokers import Mosquitto
+from tests.support.brokers import Mosquitto, find_program
 
 NO_POLLING = {"poll_s": 0, "slow_poll_s": 0}
 
@@ -128,8 +128,36 @@ class Testbed(ExitStack):
         return Cable(profile, self._rig.tcp(create(profile, monitors, baudrate=BAUDRATE), paced=True))
 
     @contextmanager
+    def arrivals(self, line: str, *filters: str) -> Iterator[Callable[[], dict[str, float]]]:
+        """Gives a function that says when each new message first came, by its `line` in mosquitto_sub's format.
+
+        A `Watcher` shares this process with the simulators, so it is too slow for the discovery of a large site.
+        """
+        require(program := find_program("mosquitto_sub"), "mosquitto_sub is missing (apt install mosquitto-clients)")
+        path, epoch = self._folder / f"arrivals{next(self._runs)}", time.time() - now()
+
+        def read() -> dict[str, float]:
+            rows = (each.partition(" ") for each in reversed(path.read_text().split("\n")[:-1]))
+            return {text: float(at) - epoch for at, _, text in rows}
+
+        command = [program, "-h", "127.0.0.1", "-p", str(self._broker.port), "-R", "-F", f"%U {line}"]
+        with (
+            path.open("w") as file,
+            subprocess.Popen([*command, *(word for each in filters for word in ("-t", each))], stdout=file) as process,
+        ):
+            try:
+                yield read
+            finally:
+                process.kill()
+
+    @contextmanager
     def bridge(
-        self, cables: dict[str, Cable], topics: list[str], web: dict[str, Any] | None = None, **settings: Any
+        self,
+        cables: dict[str, Cable],
+        topics: list[str],
+        web: dict[str, Any] | None = None,
+        entities: str = "all",
+        **settings: Any,
     ) -> Iterator[Running]:
         """`monitor2mqtt run`, with default settings but for those given, which go to every link."""
         base = f"bench{next(self._runs)}"
@@ -139,7 +167,7 @@ class Testbed(ExitStack):
             | settings
             for name, cable in cables.items()
         }
-        tables = tables_for(self._broker.port, base, links, homeassistant={"enabled": True})
+        tables = tables_for(self._broker.port, base, links, homeassistant={"entities": entities})
         tables |= {"web": web} if web else {}
         config = write_config(self._folder / f"{base}.toml", tables)
         arguments = ["bridge", "run", "--config", str(config), "--log-level", "warning"]

@@ -28,7 +28,7 @@ class Watcher:
     def __init__(self, port: int, base: str, topics: list[str]) -> None:
         self.messages: list[Message] = []
         self.latest: dict[str, Message] = {}
-        self._base = base
+        self.base = base
         subscribed: list[bool] = []
         self._client = client = Client(CallbackAPIVersion.VERSION2)
         client.on_socket_open = lambda _client, _data, channel: channel.setsockopt(
@@ -46,7 +46,7 @@ class Watcher:
     def publish(self, topic: str, payload: object) -> float:
         """Gives the time at which it began."""
         text, at = payload if isinstance(payload, str) else json.dumps(payload), now()
-        self._client.publish(f"{self._base}/{topic}", text)
+        self._client.publish(f"{self.base}/{topic}", text)
         return at
 
     def until(self, condition: Callable[[], T], what: str, within_s: float = 30, every_s: float = 0.05) -> T:
@@ -86,6 +86,6 @@ class Watcher:
         return self.messages[first:]
 
     def _note(self, _client: Client, _data: object, received: MQTTMessage) -> None:
-        message = Message(now(), received.topic.removeprefix(f"{self._base}/"), received.payload.decode())
+        message = Message(now(), received.topic.removeprefix(f"{self.base}/"), received.payload.decode())
         self.messages.append(message)
         self.latest[message.topic] = message
