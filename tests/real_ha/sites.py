@@ -6,6 +6,7 @@ from urllib.parse import unquote, urlsplit
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
+from bridge.model.commands import Command
 from bridge.model.values import decode
 from bridge.service.service import Service
 from bridge.settings import load_config
@@ -45,11 +46,14 @@ class Bridge:
             self.stop()
             self.retained(clear=True)
 
-    def add(self, link, profile, count=1, **settings):
-        """Gives the link's monitors."""
-        simulator = self.simulators[link] = create(profile, count, latency_s=0, gap_s=0, warm_up_s=0)
+    def add(self, link, profile, count=1, sim=None, **settings):
+        """Gives the link's monitors. `sim` has further options for the simulator."""
+        simulator = self.simulators[link] = create(profile, count, latency_s=0, gap_s=0, warm_up_s=0, **sim or {})
         displays = {"displays": count} if count > 1 else {}
-        place = {"profile": profile, "port": self._rig.tcp(simulator).url}
+        port = self._rig.tcp(simulator)
+        place = {"profile": profile, "port": port.url}
+        if "mac" in settings:
+            place["wake_address"] = self._rig.wake(port).address
         self.tables["links"][link] = place | _TUNING | displays | settings
         return simulator.monitors
 
@@ -82,6 +86,15 @@ class Bridge:
             for parameter in link.profile.parameters.values()
         }
 
+    def read(self, display):
+        """The state of each of a display's entities, from a read of everything."""
+        outcomes = self.service.hub.run(Command(display, "get", {})).as_json()["outcomes"]
+        values = {each["parameter"]: each.get("value") for each in outcomes}
+        return {
+            f"{parameter.kind}.{display}_{name}": _shown(parameter, values.get(name))
+            for name, parameter in self.service.config.site.targets[display].members[0][0].profile.parameters.items()
+        }
+
     def retained(self, clear=False):
         """The topics below the base that the broker holds."""
         mqtt, marker, seen = self.tables["mqtt"], f"{self.base}/bridge/end", []
@@ -108,6 +121,10 @@ def _state(parameter, monitor, profile):
         if parameter.readable
         else None
     )
+    return _shown(parameter, value)
+
+
+def _shown(parameter, value):
     if value is None:
         return "unknown"
     return value.lower() if parameter.kind in ("switch", "binary_sensor") else str(value)
