@@ -61,6 +61,9 @@ def check_broker(config: Config) -> tuple[list[Finding], bool]:
         return [Finding("broker", "failed", text, (advice,))], False
     bridge = "running, so the monitors are asked through it" if visit.bridge_online else "not running"
     findings = [Finding("broker", "ok", f"{visit.address} answers; the bridge is {bridge}")]
+    if visit.warning:
+        text, _, advice = visit.warning.partition("; ")
+        findings.append(Finding("broker", "warning", text, (advice,)))
     if not visit.carries_discovery:
         # Only a warning: an ACL may let the bridge write there, and not read.
         text = f"a message under {prefix}/ does not come back, so Home Assistant may never hear of the monitors"

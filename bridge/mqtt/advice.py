@@ -10,10 +10,12 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from bridge.model.errors import quote
 from bridge.settings import MqttSettings
+from bridge.transports.causes import why_failed
 
 NO_RETAIN = (
     "does not allow retained messages; allow them (in Mosquitto: `retain_available true`), or set mqtt.retain = false"
 )
+LOST = "it may have restarted, or the network failed; its own log may say more"
 
 # OpenSSL's verify codes for a certificate that is sound but made out to another name or address, or out of date.
 _WRONG_NAME, _WRONG_DATE = (62, 64), (9, 10)
@@ -87,7 +89,7 @@ def network_failure(error: Exception, settings: MqttSettings) -> str:
             f"did not accept a WebSocket at {quote(settings.websocket_path.partition('?')[0])}; "
             "check mqtt.websocket_path and mqtt.tls, and that mqtt.port is its port for WebSockets"
         )
-    if isinstance(error, ssl.SSLError | ConnectionResetError | BrokenPipeError):
+    if isinstance(error, ssl.SSLError | ConnectionResetError | ConnectionAbortedError | BrokenPipeError):
         return hang_up(settings)
     if isinstance(error, socket.gaierror | ValueError):
         return "has a name that cannot be resolved; check mqtt.host, or give the IP address"
@@ -98,4 +100,4 @@ def network_failure(error: Exception, settings: MqttSettings) -> str:
         )
     if isinstance(error, TimeoutError) or getattr(error, "errno", None) in (errno.EHOSTUNREACH, errno.ENETUNREACH):
         return "does not answer; check mqtt.host, the network and any firewall"
-    return f"cannot be reached: {error}"
+    return f"cannot be reached: {why_failed(error)}"

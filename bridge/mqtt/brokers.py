@@ -51,8 +51,11 @@ def find_brokers(timeout_s: float = 2) -> list[Broker]:
             time.sleep(timeout_s)
             browser.cancel()
             brokers = sorted(broker for kind, name in heard if (broker := _resolve(zeroconf, kind, name)))
-    except (OSError, RuntimeError) as error:
-        raise UserError(f"mDNS cannot be used ({error}); is the network up?") from None
+    except (OSError, RuntimeError):
+        raise UserError(
+            "mDNS cannot be used, probably because the network is not up or a program holds UDP port 5353; "
+            "check those, or name the broker's host"
+        ) from None
     announced = {address for each in brokers if not each.guess for address in (each.address, *each.other_addresses)}
     unique = {(each.address, each.port): each for each in brokers if not (each.guess and each.address in announced)}
     return list(unique.values())

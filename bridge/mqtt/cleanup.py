@@ -99,7 +99,11 @@ class Cleanup:
             record = Record.parse(message.payload)
         except ValueError:
             if message.retained:
-                log.warning("%s is damaged, so what earlier runs have left cannot be removed", self._topic)
+                log.warning(
+                    "%s is damaged, probably because another client wrote there, and is being replaced; if displays "
+                    "have left the config since the last run, delete their devices in Home Assistant",
+                    self._topic,
+                )
             return
         is_inventory = "states" in record.model_fields_set
         if message.is_old and is_inventory:

@@ -28,7 +28,7 @@ def command_from(levels: list[str], payload: bytes) -> Command | Result | None:
             return Command(target, verb, {"/".join(rest[1:]): _bare_value(_text(payload))})
         values, transaction = json_object(payload)
         if len(values) > _MAX_KEYS:
-            message = f"a command may name up to {_MAX_KEYS} parameters"
+            message = f"a command may name up to {_MAX_KEYS} parameters; split it into several"
             return Result(target, transaction=transaction, error="invalid", message=message)
     except UserError as error:
         return Result(target, error="invalid", message=str(error))
@@ -48,17 +48,19 @@ def json_object(payload: bytes) -> tuple[dict[str, Any], object]:
         raise UserError(f"the payload is not an object; {expected}")
     transaction = found.pop("transaction", None)
     if isinstance(transaction, list | dict) or (isinstance(transaction, float) and not math.isfinite(transaction)):
-        raise UserError("transaction should be a text or a number")
+        raise UserError('transaction should be a text or a number, such as "t1" or 7')
     return found, transaction
 
 
 def _text(payload: bytes) -> str:
     if len(payload) > MAX_PAYLOAD_BYTES:
-        raise UserError(f"the payload is larger than the limit of {MAX_PAYLOAD_BYTES // 1024} KiB")
+        raise UserError(
+            f"the payload is larger than the limit of {MAX_PAYLOAD_BYTES // 1024} KiB; send several smaller ones"
+        )
     try:
         return payload.decode("utf-8-sig")
     except UnicodeDecodeError:
-        raise UserError("the payload is not UTF-8") from None
+        raise UserError("the payload is not UTF-8; send it as plain text in that encoding") from None
 
 
 def _bare_value(text: str) -> object:

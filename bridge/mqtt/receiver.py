@@ -58,7 +58,10 @@ class Receiver:
     def _ignore(self, message: Message) -> None:
         if message.maybe_replayed:
             self._connection.note_replay()
-            why = "ignoring the command on %.200r, which came before the bridge was online and may be a replayed one"
+            why = (
+                "ignoring the command on %.200r, which came before the bridge was online and may be an old one that "
+                "the broker has sent again; if it was new, send it again"
+            )
         else:
             why = "ignoring the retained command on %.200r; publish commands without the retain flag"
         if (topic := message.topic[:MAX_TOPIC_BYTES]) not in self._warned and len(self._warned) < _MAX_WARNINGS:
@@ -68,7 +71,7 @@ class Receiver:
     def _run(self, message: Message) -> None:
         levels = message.topic.removeprefix(f"{self._base}/").split("/")
         if len(message.topic.encode()) > MAX_TOPIC_BYTES:
-            why = f"the topic is longer than the limit of {MAX_TOPIC_BYTES} bytes"
+            why = f"the topic is longer than the limit of {MAX_TOPIC_BYTES} bytes; check how the sender builds it"
             log.warning("ignoring the message on %s: %s", quote(message.topic), why)
             if levels[0] in self._hub.site.targets:
                 self._answer(message)(Result(levels[0], error="invalid", message=why))

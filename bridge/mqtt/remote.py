@@ -14,6 +14,7 @@ from paho.mqtt.client import MQTTMessage
 
 from bridge.model.commands import Command
 from bridge.model.errors import UserError
+from bridge.mqtt.advice import LOST
 from bridge.mqtt.client import BrokerError, connect, new_client_id
 from bridge.mqtt.inbound import MAX_PAYLOAD_BYTES
 from bridge.mqtt.topics import ONLINE, PING, STATE
@@ -78,7 +79,10 @@ class Remote:
         transaction, topic = os.urandom(8).hex(), f"{self._base}/{topic}"
         payload = json.dumps(fields | {"transaction": transaction}, separators=(",", ":"))
         if len(payload) > MAX_PAYLOAD_BYTES:
-            raise UserError(f"the request is larger than the limit of {MAX_PAYLOAD_BYTES // 1024} KiB")
+            raise UserError(
+                f"the request is larger than the limit of {MAX_PAYLOAD_BYTES // 1024} KiB; "
+                "stop the bridge and run the command again, so that it does not go through MQTT"
+            )
         if (most := self._session.max_packet_bytes) and len(payload) + len(topic.encode()) + _HEADER_BYTES > most:
             raise UserError(f"the request is larger than the broker's limit of {most} bytes; raise that limit")
         # The broker handles packets in order, so there is no need to wait for its answer to the subscription.
@@ -90,7 +94,10 @@ class Remote:
             if ours and message.topic == f"{self._base}/{answer_topic}":
                 return {key: value for key, value in json.loads(message.payload).items() if key != "transaction"}
             if message.topic == f"{self._base}/{STATE}" and not self.bridge_is_online:
-                raise UserError("the bridge stopped before it answered")
+                raise UserError(
+                    "the bridge stopped before it answered, or lost the broker, so the command may have run or not; "
+                    "see the bridge's log, and try again"
+                )
             if ours and progress and "/bridge/progress/" in message.topic:
                 report = json.loads(message.payload)
                 progress(report["done"], report["total"])
@@ -108,7 +115,7 @@ class Remote:
             if message := self._messages.get(timeout=timeout_s):
                 return message
             self._messages.put(None)
-            raise BrokerError(": ".join(filter(None, ["lost the broker", self._session.why_ended])))
+            raise BrokerError(f"lost the broker: {self._session.why_ended or LOST}")
         return None
 
     def _serve(self) -> None:

@@ -85,7 +85,10 @@ class Replies:
                 if self._waiting[0] is reply:
                     self._waiting.popleft()
                 if text is None:
-                    log.warning("the answer on %.200r is too large for the broker even when shortened", reply.to.topic)
+                    log.warning(
+                        "the answer on %.200r is too large for the broker even when shortened; raise its limit",
+                        reply.to.topic,
+                    )
                 else:
                     self._connection.publish(reply.to.topic, text, correlation=reply.to.correlation_data)
 

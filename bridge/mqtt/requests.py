@@ -37,7 +37,8 @@ class Requests:
             self._respond(name, failure("invalid", str(error)), transaction, reply_to)
             return
         if not self._slots.acquire(blocking=False):
-            self._respond(name, failure("busy", f"{_MAX_RUNNING} jobs are running"), transaction, reply_to)
+            message = f"{_MAX_RUNNING} jobs are running, which is the limit; send it again when one has ended"
+            self._respond(name, failure("busy", message), transaction, reply_to)
             return
         thread = threading.Thread(
             target=self._run, args=(name, request, transaction, reply_to), name=f"job {name}", daemon=True

@@ -7,7 +7,7 @@ import select
 import socket
 
 from bridge.transports.base import TransportError
-from bridge.transports.causes import why_not_opened
+from bridge.transports.causes import CLOSED, why_lost, why_not_opened
 from bridge.transports.endpoint import Endpoint
 
 _CONNECT_TIMEOUT_S = 3
@@ -65,7 +65,7 @@ class TcpTransport:
         except OSError as error:
             raise self._lost(error) from error
         if not data:
-            raise TransportError(f"{self._endpoint} closed the connection")
+            raise TransportError(f"{self._endpoint} closed the connection: {CLOSED}")
         return data
 
     def set_baudrate(self, baudrate: int) -> None:
@@ -77,4 +77,4 @@ class TcpTransport:
         return self._socket
 
     def _lost(self, error: OSError) -> TransportError:
-        return TransportError(f"lost the connection to {self._endpoint}: {error.strerror or error}")
+        return TransportError(f"lost the connection to {self._endpoint}: {why_lost(error, self._endpoint)}")

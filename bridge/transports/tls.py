@@ -6,6 +6,7 @@ from collections.abc import Callable
 from bridge.transports.base import Transport, TransportError
 
 _HANDSHAKE_S = 5
+_ADVICE = "check the network, and restart the display if this lasts"
 
 
 class TlsTransport:
@@ -61,7 +62,7 @@ class TlsTransport:
             except ssl.SSLWantReadError:
                 self._flush()
                 if self._now() >= until or not self._fill(until):
-                    raise TransportError(f"the TLS handshake was not finished in {_HANDSHAKE_S} s") from None
+                    raise TransportError(f"the TLS handshake was not finished in {_HANDSHAKE_S} s; {_ADVICE}") from None
 
     def _decrypted(self) -> bytes:
         try:
@@ -71,7 +72,7 @@ class TlsTransport:
             return b""
         except ssl.SSLError as error:
             raise _failed(error) from error
-        raise TransportError("the display ended the TLS session")
+        raise TransportError(f"the display ended the TLS session; {_ADVICE}")
 
     def _fill(self, until: float) -> bool:
         data = self._inner.read(max(until - self._now(), 0))
@@ -84,4 +85,5 @@ class TlsTransport:
 
 
 def _failed(error: ssl.SSLError) -> TransportError:
-    return TransportError(f"TLS failed: {error.reason or error}")
+    code = f" ({error.reason})" if getattr(error, "reason", None) else ""
+    return TransportError(f"the encrypted connection failed{code}; {_ADVICE}")

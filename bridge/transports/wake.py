@@ -3,6 +3,7 @@
 import socket
 
 from bridge.transports.base import TransportError
+from bridge.transports.causes import why_failed
 
 
 def send_wake_packet(mac: str, address: tuple[str, int]) -> None:
@@ -13,5 +14,5 @@ def send_wake_packet(mac: str, address: tuple[str, int]) -> None:
             sender.sendto(b"\xff" * 6 + bytes.fromhex(mac) * 16, address)
     except OSError as error:
         raise TransportError(
-            f"cannot send the Wake-on-LAN packet to {address[0]}: {error.strerror or error}; check wake_address"
+            f"cannot send the Wake-on-LAN packet to {address[0]} (the link's wake_address): {why_failed(error)}"
         ) from error

@@ -129,6 +129,7 @@ def test_a_broker_without_retained_messages(bridge, links, tmp_path, mqtt, caplo
         path = write_config(tmp_path / "c.toml", tables_for(broker.port, observer.base, links, mqtt=mqtt))
         assert cli("get", "tv", "volume", "--config", path).out == "7\n"
         wait_for(lambda: len(observer.history("tv/result")) == 2)
+        assert ("mqtt.retain = false" in cli("doctor", "--config", path).out) == (not mqtt)
 
 
 def test_with_mqtt_3_1_1_the_log_and_doctor_name_the_lack_of_retained_messages(bridge, tmp_path, caplog):

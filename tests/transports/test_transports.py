@@ -12,11 +12,18 @@ from bridge.transports import parse_port
 from tests.support.brokers import free_port
 from tests.support.ser2net import Ser2net
 
+# For the profiles that have no volume.
+SETTINGS = {"mmib": ("contrast", 9), "pjlink": ("mute", "ON")}
+
+
+def setting(profile):
+    return SETTINGS.get(profile, ("volume", 9))
+
 
 def set_level(profile, port):
     link = {"profile": profile, "port": port, "gap_s": 0}
     with closing(Local(config_from({"links": {"tv": link}}).site)) as session:
-        return session.command(Command("tv", "set", {"contrast" if profile == "mmib" else "volume": 9}))["outcomes"][0]
+        return session.command(Command("tv", "set", dict([setting(profile)])))["outcomes"][0]
 
 
 @pytest.mark.parametrize("scheme", ["serial", "tcp", "socket"])
@@ -25,7 +32,7 @@ def test_any_profile_over_any_transport(profile, scheme, rig):
     simulator = create(profile, gap_s=0)
     # Without a login, the monitor's own port and a serial server are the same.
     url = rig.pty(simulator).url if scheme == "serial" else rig.tcp(simulator).url.replace("tcp", scheme)
-    assert set_level(profile, url)["value"] == 9
+    assert set_level(profile, url)["value"] == setting(profile)[1]
 
 
 @pytest.mark.parametrize("profile", ["sharp-pn", "sony-pfm", "qbtm", "mmib"])
