@@ -128,7 +128,7 @@ class SiteDevices:
             # As `unique_id` and `entity_id` would give them, since a parameter's name is plain.
             config["unique_id"] = f"{_ID}--{name}"
             config["default_entity_id"] = f"{parameter.kind}.{_SLUG}_{slug(name)}"
-            if "options" in config and not target.is_display:
+            if "options" in config and (parameter.reported or not target.is_display):
                 config |= within_options(config["options"])
             if is_status(parameter):
                 # It must be able to say "unreachable", so it does not depend on the display's availability.

@@ -72,7 +72,10 @@ def component(parameter: Parameter, target_topic: str) -> Component:
 
 
 def within_options(options: list[str]) -> Component:
-    """For a group, whose options are those that all members have, while the members that answer may be on another."""
+    """Shows a value outside the options as unknown, where Home Assistant would log an error.
+
+    A group has only the options that all its members have, and a display's own options arrive after its first value.
+    """
     return {"value_template": f"{{{{ value if value in {json.dumps(options, ensure_ascii=False)} else None }}}}"}
 
 

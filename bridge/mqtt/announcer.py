@@ -1,5 +1,6 @@
 """Keeping Home Assistant's discovery topics in step with the site. Nothing here asks a monitor for anything."""
 
+import time
 from collections.abc import Callable
 
 from bridge.homeassistant.discovery import DEVICE_FACTS, DeviceConfig, Payload, SiteDevices
@@ -16,13 +17,16 @@ from bridge.settings import Config
 
 # A monitor's model, serial number and firmware are read one after the other, and are published together.
 _FACTS_SETTLE_S = 2
-_PARAMETERS_SETTLE_S = 0.2
+# Some monitors report a range for each of a hundred parameters, one by one, and every update is the whole device.
+_PARAMETERS_SETTLE_S, _UPDATE_INTERVAL_S = 0.2, 3
+# Home Assistant applies an update in the background, and meanwhile checks states against the old options and range.
+_APPLIED_S = 2
 # Home Assistant keeps this default when its discovery prefix is changed.
 _BIRTH_TOPIC = "homeassistant/status"
 
 
 class Announcer(Listener):
-    """`repeat_states` is called with a device's name after its entities have changed."""
+    """`repeat_states` is called with the names of devices whose entities have changed."""
 
     def __init__(
         self,
@@ -32,7 +36,7 @@ class Announcer(Listener):
         topics: DeviceTopics,
         cleanup: Cleanup,
         tasks: TaskQueue,
-        repeat_states: Callable[[str], None],
+        repeat_states: Callable[[list[str]], None],
     ) -> None:
         self._hub, self._connection, self._topics = hub, connection, topics
         self._cleanup, self._tasks, self._repeat_states = cleanup, tasks, repeat_states
@@ -41,6 +45,9 @@ class Announcer(Listener):
         self._outdated: set[str] = set()
         self._published: dict[str, tuple[Payload, int]] = {}
         """By device: its description, and a hash of its entities."""
+        self._updated: set[str] = set()
+        """The devices whose entities have changed in the last moments."""
+        self._next_update = 0.0
         self._birth_topics: set[str] = set()
         self.reconfigure(config)
 
@@ -72,7 +79,7 @@ class Announcer(Listener):
 
     def on_parameters(self, target: str) -> None:
         self._outdated.add(target)
-        self._tasks.schedule(self._publish_outdated, _PARAMETERS_SETTLE_S)
+        self._tasks.schedule(self._publish_outdated, max(_PARAMETERS_SETTLE_S, self._next_update - time.monotonic()))
 
     def _on_status(self, message: Message) -> None:
         # An old message comes on connecting, when everything is published anyway.
@@ -89,22 +96,22 @@ class Announcer(Listener):
     def _publish_outdated(self) -> None:
         with self._hub.lock:
             outdated, self._outdated = self._outdated, set()
+            self._next_update = time.monotonic() + _UPDATE_INTERVAL_S
         if self._devices:
             self._publish([name for name in self._devices.names if name in outdated], only_changed=True)
 
     def _describe(self, name: str) -> DeviceConfig:
         assert self._devices
-        with self._hub.lock:
-            values = self._hub.store.values.get(name, {})
-            facts = {key: values.get(key) for key in DEVICE_FACTS}
-            target = self._hub.store.targets.get(name)
-        return self._devices.describe(name, facts, target)
+        # Without the hub's lock, which is slow to get on a busy site. A change meanwhile marks the device as outdated.
+        store = self._hub.store
+        facts = {key: store.values.get(name, {}).get(key) for key in DEVICE_FACTS}
+        return self._devices.describe(name, facts, store.targets.get(name))
 
     def _publish(
         self, names: list[str], *, only_changed: bool = False, between_devices: Callable[[], None] = lambda: None
     ) -> None:
         assert self._devices
-        parts_changed = False
+        parts_changed, changed = False, []
         try:
             for name in names:
                 config, before = self._describe(name), self._published.get(name)
@@ -113,9 +120,19 @@ class Announcer(Listener):
                     continue
                 moved = self._topics.publish(Device(self._devices.settings.discovery_prefix, name), config)
                 self._published[name], parts_changed = now, parts_changed or moved
-                if moved or before is None or before[1] != now[1]:
-                    self._repeat_states(name)
+                if moved or (before and before[1] != now[1]):
+                    self._updated.add(name)
+                if name in self._updated or before is None:
+                    changed.append(name)
                 between_devices()
         finally:
+            if self._updated:
+                self._tasks.schedule(self._repeat_updated, _APPLIED_S)
             if parts_changed:
                 self._cleanup.write_record()
+        if changed:
+            self._repeat_states(changed)
+
+    def _repeat_updated(self) -> None:
+        updated, self._updated = self._updated, set()
+        self._repeat_states(sorted(updated))

@@ -52,7 +52,7 @@ class Refused(BrokerError):
 
 
 class LoginRefused(Refused):
-    """The broker answered CONNECT with a refusal that another login may mend."""
+    """The broker answered CONNECT with a refusal that is about the login."""
 
 
 class NoRetain(Refused):
@@ -109,7 +109,7 @@ def discover_broker(settings: MqttSettings) -> Broker:
     fitting = [broker for broker in announced if broker.tls == settings.tls]
     candidates = fitting or announced or found
     if not candidates:
-        raise BrokerError("no broker announces itself by mDNS (Mosquitto does not, unaided); set mqtt.host")
+        raise BrokerError("no broker announces itself by mDNS (Mosquitto does not by default); set mqtt.host")
     if len(candidates) > 1:
         raise BrokerError(f"mDNS finds several brokers: {', '.join(map(str, candidates))}; set mqtt.host to one")
     log.debug("mDNS finds the broker at %s", candidates[0])
@@ -198,7 +198,7 @@ def _dial(attempt: _Attempt, *, own_loop: bool = False) -> Client:
         client.username_pw_set(settings.username, settings.password or None)
     tls = _tls_context(settings, attempt.certified_name) if settings.tls else None
     if own_loop and settings.transport == "tcp":
-        client.tls_set_context(cast(ssl.SSLContext, StreamContext(tls)))
+        client.tls_set_context(cast(ssl.SSLContext, StreamContext(tls, limit_packets=bool(attempt.will))))
     elif tls:
         client.tls_set_context(tls)
     properties = None

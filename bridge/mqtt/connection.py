@@ -12,7 +12,7 @@ from paho.mqtt.client import Client, MQTTMessage, MQTTMessageInfo
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 
-from bridge.mqtt.advice import in_words
+from bridge.mqtt.advice import LOST, in_words
 from bridge.mqtt.client import BrokerError, Refused, Will, connect, new_client_id
 from bridge.mqtt.session import Session
 from bridge.settings import MqttSettings
@@ -25,7 +25,7 @@ _RETRY_AFTER_BRIEF_S = (0.2, 0.2, 0.5, 1, 2, 2, 5, 10, 30)
 _BRIEF_TIMES_TO_WARN = 4
 _SUBSCRIBE_S = 10
 _STUCK_S = 120
-_BACKLOG_BYTES = 256 * 1024
+_BACKLOG_BYTES = 1024 * 1024
 _QUEUE_ENTRY_BYTES = 1000
 
 # ioBroker sends the last payload of every topic again, without the retain flag: 0.2 s after a subscription, and
@@ -85,7 +85,7 @@ class Connection:
         self._last_received: MQTTMessage | None = None
         self._backlog = 0
         self._replays_until = self._subscribed_at = 0.0
-        self._has_stand_in_id = self._needs_own_id = False
+        self._has_stand_in_id = self._needs_own_id = self._is_leaving = False
         self._lock = threading.RLock()
         self._stopping = threading.Event()
         self._heartbeat = time.monotonic()
@@ -114,8 +114,11 @@ class Connection:
         with self._lock:
             self.publish(*self._will, retain=True)
             session, self.session = self.session, None
-        if session:
-            session.client.disconnect()
+            if session:
+                session.disconnect()
+                self._is_leaving = True
+        # A second caller waits too: if the process ended before DISCONNECT was sent, the broker would send the will.
+        if self._is_leaving:
             self._thread.join(timeout_s)
 
     def claim(self) -> bool:
@@ -126,7 +129,7 @@ class Connection:
         """
         with self._lock:
             if self._has_stand_in_id and self.session:
-                self.session.client.disconnect()
+                self.session.disconnect()
                 self.session = None
             self.is_claimed = True
             return self.connected
@@ -187,7 +190,7 @@ class Connection:
                 problem, self._brief_connections = str(error), 0
             except Exception:
                 log.exception("a bug in the connection to the broker; connecting again")
-                problem = "a bug in the bridge ended the connection"
+                problem = "a bug in the bridge ended the connection; please report it with the traceback in the log"
             if not problem or self._stopping.is_set():
                 continue
             if problem != self.problem:
@@ -222,9 +225,10 @@ class Connection:
         if self._brief_connections >= _BRIEF_TIMES_TO_WARN:
             return (
                 f"the broker at {session.address} keeps closing the connection; the likely causes are a low limit on "
-                "the packet size (max_packet_size), an ACL that forbids a topic, or another client with the same ID"
+                "the packet size (max_packet_size), an ACL that forbids a topic, or another client with the same ID, "
+                "and the broker's own log should say which"
             )
-        return f"lost the broker at {session.address}"
+        return f"lost the broker at {session.address}: {LOST}"
 
     def _connect(self) -> Session:
         settings = self._get_settings()
@@ -250,7 +254,7 @@ class Connection:
     def _subscribe_all(self, session: Session) -> None:
         with self._lock:
             if self._stopping.is_set():
-                session.client.disconnect()
+                session.disconnect()
                 return
             for topic, handler in self._handlers.items():
                 self._route(session.client, topic, handler)

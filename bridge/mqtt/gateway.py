@@ -122,19 +122,16 @@ class Gateway:
         self._tasks.schedule(lambda: self.connection.stop(0.4))
         self._decided.set()
 
-    def _publish_states(self, between_targets: Callable[[], None] = lambda: None) -> None:
+    def _publish_states(self, after_batch: Callable[[], None] = lambda: None) -> None:
         targets = list(self._hub.site.targets)
-        for name in targets:
-            self._publisher.repeat_availability(name)
-        for name in targets:
-            self._publisher.repeat_values(name)
-            self.connection.keep_pace()
-            between_targets()
+        # An availability that the last run left behind must be corrected before the bridge is online.
+        self._publisher.repeat_availability(targets, lambda: None)
+        self._publisher.repeat_values(targets, after_batch)
 
-    def _repeat_states(self, name: str) -> None:
-        """After a device's discovery. Home Assistant does not read retained states again when an entity changes."""
+    def _repeat_states(self, names: list[str]) -> None:
+        """After these devices' discovery. Home Assistant does not read retained states again when an entity changes."""
         if self.connection.retains:
-            self._publisher.repeat_values(name)
+            self._publisher.repeat_values(names, lambda: None)
         else:
             self._tasks.schedule(self._publish_unretained, _UNRETAINED_REPEAT_S)
 

@@ -1,5 +1,8 @@
 """States, availability and results, as topics."""
 
+from collections import deque
+from collections.abc import Callable, Iterable
+
 from bridge.links.hub import Hub
 from bridge.links.listener import Listener
 from bridge.model.commands import Result
@@ -10,6 +13,8 @@ from bridge.mqtt.replies import Replies, ReplyTo
 from bridge.mqtt.topics import OFFLINE, ONLINE
 
 __all__ = ["OFFLINE", "ONLINE", "Publisher"]
+
+_BATCH_MESSAGES = 300
 
 
 class Publisher(Listener):
@@ -35,13 +40,34 @@ class Publisher(Listener):
             finally:
                 self._reply_to = None
 
-    def repeat_availability(self, name: str) -> None:
-        with self._hub.lock:
-            if name in self._hub.site.targets:
-                self.on_availability(name, self._hub.store.online[name])
+    def repeat_availability(self, names: Iterable[str], after_batch: Callable[[], None]) -> None:
+        self._in_batches(names, self._repeat_availability, after_batch)
 
-    def repeat_values(self, name: str) -> None:
+    def repeat_values(self, names: Iterable[str], after_batch: Callable[[], None]) -> None:
         """From memory. Where the monitor has not been asked yet, the value that an earlier run retained stays."""
-        with self._hub.lock:
-            for parameter, value in self._hub.store.values.get(name, {}).items():
-                self.on_value(name, parameter, value)
+        self._in_batches(names, self._repeat_values, after_batch)
+
+    def _repeat_availability(self, name: str) -> int:
+        self.on_availability(name, self._hub.store.online[name])
+        return 1
+
+    def _repeat_values(self, name: str) -> int:
+        values = self._hub.store.values[name]
+        for parameter, value in values.items():
+            self.on_value(name, parameter, value)
+        return len(values)
+
+    def _in_batches(self, names: Iterable[str], repeat: Callable[[str], int], after_batch: Callable[[], None]) -> None:
+        """On a busy site each wait for the hub's lock is long, so it is taken once for many messages.
+
+        `repeat` returns the number of messages that it has published.
+        """
+        waiting = deque(names)
+        while waiting:
+            with self._hub.lock:
+                count = 0
+                while waiting and count < _BATCH_MESSAGES:
+                    name = waiting.popleft()
+                    count += repeat(name) if name in self._hub.site.targets else 0
+            self._connection.keep_pace()
+            after_batch()

@@ -4,6 +4,7 @@ The loop is built on paho's interface for external event loops. paho's own loop 
 process has more than 1,024 files open, as a site with many links does.
 """
 
+import os
 import select
 import socket
 import time
@@ -22,6 +23,7 @@ from bridge.mqtt.stream import PacketStream
 # AWS IoT Core closes the connection on a SUBSCRIBE with more.
 _FILTERS_PER_PACKET = 8
 _READS_PER_TURN = 100
+_END_S = 0.3
 
 
 class Session:
@@ -106,9 +108,25 @@ class Session:
         self.wait(lambda: not self.is_open, 1)
         self.drop()
 
+    def disconnect(self) -> None:
+        """Like `close`, for any thread. The thread that runs the loop then waits for the broker to close its end."""
+        self.client.on_socket_close = self._await_end
+        self.client.disconnect()
+
     def drop(self) -> None:
         for each in (self._channel, self._wake_up, self._waker):
             each.close()
+
+    def _await_end(self, *_: object) -> None:
+        """Closing a socket with unread data resets it, and the broker may then miss DISCONNECT and send the will."""
+        with suppress(OSError), socket.socket(fileno=os.dup(self._channel.fileno())) as copy:
+            if self._stream:
+                self._stream.send_the_rest()
+            until = time.monotonic() + _END_S
+            while (left_s := until - time.monotonic()) > 0:
+                copy.settimeout(left_s)
+                if not copy.recv(65536):
+                    break
 
     def _pending(self) -> bool:
         """Whether bytes are waiting in a buffer above the socket, where poll() does not see them."""
@@ -120,7 +138,7 @@ class Session:
                 failed = self.client.loop_read()
             except (ValueError, KeyError, IndexError):
                 # paho raises these for a reason code or a property that it does not know.
-                self.why_ended = "it sent a packet that is not valid MQTT"
+                self.why_ended = 'it sent a packet that is not valid MQTT; try mqtt.protocol = "3.1.1"'
                 return MQTTErrorCode.MQTT_ERR_PROTOCOL
             if failed or not self.is_open or not self._pending():
                 break
@@ -142,7 +160,10 @@ class Session:
         if flags.is_disconnect_packet_from_server:
             self.why_ended = in_words(reason, properties)
         elif reason == "Keep alive timeout":
-            self.why_ended = self.why_ended or f"it has not answered for {self.client.keepalive} s"
+            self.why_ended = (
+                self.why_ended
+                or f"it has not answered for {self.client.keepalive} s; check the network, or raise mqtt.keepalive_s"
+            )
 
     def _on_suback(self, _client: Client, _data: Any, mid: int, reasons: list[ReasonCode], _properties: Any) -> None:
         answers = zip(self._subscribing.pop(mid, ()), reasons, strict=False)

@@ -11,7 +11,7 @@ from typing import Any
 
 MAX_PACKET_BYTES = 1024 * 1024
 
-_BATCH_BYTES = 64 * 1024
+_READ_BYTES, _BATCH_BYTES = 64 * 1024, 1024 * 1024
 _LAST_WRITE_S = 0.3
 _MORE_DIGITS = 0x80
 _MAX_HEADER_BYTES = 5
@@ -61,8 +61,8 @@ class PacketCutter:
 class PacketStream:
     """Takes the place of the socket. Whoever runs the client's loop calls `flush`."""
 
-    def __init__(self, channel: socket.socket) -> None:
-        self._channel, self._cutter = channel, PacketCutter()
+    def __init__(self, channel: socket.socket, cutter: PacketCutter | None) -> None:
+        self._channel, self._cutter = channel, cutter
         self._received, self.unsent = bytearray(), bytearray()
 
     def __getattr__(self, name: str) -> Any:
@@ -77,9 +77,9 @@ class PacketStream:
 
     def recv(self, size: int) -> bytes:
         if not self._received:
-            if not (arrived := self._channel.recv(_BATCH_BYTES)):
+            if not (arrived := self._channel.recv(_READ_BYTES)):
                 return b""
-            self._received = self._cutter.feed(arrived)
+            self._received = self._cutter.feed(arrived) if self._cutter else bytearray(arrived)
         if not (data := bytes(self._received[:size])):
             raise BlockingIOError
         del self._received[:size]
@@ -97,12 +97,15 @@ class PacketStream:
             if self.unsent:
                 del self.unsent[: self._channel.send(self.unsent)]
 
-    def close(self) -> None:
-        """paho closes the socket as soon as it has handed over DISCONNECT, which has yet to be written."""
+    def send_the_rest(self) -> None:
         with suppress(OSError):
             self._channel.settimeout(_LAST_WRITE_S)
             self._channel.sendall(self.unsent)
         self.unsent.clear()
+
+    def close(self) -> None:
+        """paho closes the socket as soon as it has handed over DISCONNECT, which has yet to be written."""
+        self.send_the_rest()
         self._channel.close()
 
 
@@ -115,8 +118,9 @@ class StreamContext:
     check_hostname = True
     """Tells paho that it need not check the name itself."""
 
-    def __init__(self, tls: ssl.SSLContext | None) -> None:
-        self._tls = tls
+    def __init__(self, tls: ssl.SSLContext | None, *, limit_packets: bool) -> None:
+        self._tls, self._limit_packets = tls, limit_packets
 
     def wrap_socket(self, channel: socket.socket, **options: Any) -> PacketStream:
-        return PacketStream(self._tls.wrap_socket(channel, **options) if self._tls else channel)
+        channel = self._tls.wrap_socket(channel, **options) if self._tls else channel
+        return PacketStream(channel, PacketCutter() if self._limit_packets else None)

@@ -9,6 +9,10 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 
+from bridge.service.service import Service
+from bridge.settings import config_from
+from bridge.simulators import create
+from tests.support.bridges import QUICK, tables_for
 from tests.support.brokers import PATIENCE_S, Observer, wait_for
 
 
@@ -106,3 +110,17 @@ def test_a_jobs_progress_has_the_time_left(observer):
     assert observer.ask("bridge/request/snapshot_save", {"display": "tv"})["status"] == "ok"
     last = json.loads(wait_for(lambda: observer.history("bridge/progress/snapshot_save"))[-1])
     assert last == {"done": last["total"], "total": last["total"], "remaining_s": 0}
+
+
+def test_toggle_switches_a_group_off_if_any_member_is_on(rig, mosquitto):
+    simulator = create("sharp-pn", 2, gap_s=0, latency_s=0)
+    links = {"wall": {"profile": "sharp-pn", "port": rig.tcp(simulator).url, "displays": 2} | QUICK}
+    with Observer(mosquitto.port) as observer, Service(config_from(tables_for(mosquitto.port, observer.base, links))):
+        observer.wait("wall/mute", "OFF")
+        # As by the remote control, so that only a fresh read can know.
+        simulator.monitors[1].values |= {"MUTE": 1, "VOLM": 30}
+        for expected in (0, 1):
+            assert observer.ask("wall/set/mute", "TOGGLE")["status"] == "ok"
+            assert [each.values["MUTE"] for each in simulator.monitors] == [expected] * 2
+        outcomes = observer.ask("wall/set", {"volume": {"step": 5}})["outcomes"]
+        assert [each["value"] for each in outcomes] == [20, 31]

@@ -9,6 +9,7 @@ from bridge.mqtt import connection
 from bridge.mqtt.folding import fold, shorten
 from bridge.mqtt.inventory import Record
 from bridge.mqtt.remote import Remote
+from bridge.mqtt.stream import MAX_PACKET_BYTES
 from tests.homeassistant.scenes import Scene, absent
 from tests.support.brokers import Mosquitto, wait_for
 
@@ -113,6 +114,16 @@ def test_the_command_line_gets_a_folded_result_in_the_usual_form(limited):
         remote.close()
         assert json.loads(scene.live.wait("m/wall/result"))["folded"]
         assert sorted(result["outcomes"], key=str) == sorted(service.hub.run(command).as_json()["outcomes"], key=str)
+
+
+def test_the_command_line_takes_a_result_above_the_size_that_the_service_accepts(limited):
+    with limited("max_packet_size 2000000") as broker, Scene(broker.port) as scene:
+        service = scene.start(absent("wall", "sharp-pn", displays=25), homeassistant={"enabled": False})
+        remote = Remote(service.config.mqtt)
+        result = remote.command(Command("wall", "set", {f"k{number}": 1 for number in range(200)}))
+        remote.close()
+        assert len(scene.live.wait("m/wall/result")) > MAX_PACKET_BYTES
+        assert len(result["outcomes"]) == 200 * 25
 
 
 def test_failures_are_the_last_to_be_left_out():
