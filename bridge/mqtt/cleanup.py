@@ -1,6 +1,7 @@
 """Removing what has left the config, from the retained topics and from Home Assistant."""
 
 import logging
+import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,12 +10,15 @@ from bridge.homeassistant.discovery import DeviceConfig, Entity
 from bridge.homeassistant.removal import removals, renewals
 from bridge.mqtt.connection import Connection, Message
 from bridge.mqtt.device_topics import DeviceTopics
-from bridge.mqtt.inventory import Device, Inventory, Record, Sets, without
+from bridge.mqtt.inventory import Device, Inventory, Record, Sets, moved, without
 from bridge.mqtt.rivals import Rivals
 from bridge.mqtt.size_limit import SizeLimit, packet_size
 from bridge.mqtt.stream import MAX_PACKET_BYTES
 
 log = logging.getLogger(__name__)
+
+# Home Assistant unloads an entity in the background, and until then refuses another with the same unique ID.
+_UNLOAD_S = 1
 
 Describe = Callable[[str], DeviceConfig]
 """Gives the discovery of a device that stays."""
@@ -45,9 +49,16 @@ class Cleanup:
         states, entities = without(known.states, wanted.states), without(known.discovered, wanted.discovered)
         enabled = without(known.disabled, wanted.disabled)
         if (states or entities or enabled) and not self._has_rival():
-            self._remove_entities(entities, describe, rediscover=False)
+            moving = moved(entities, wanted.discovered)
+            # A device that goes has to lose its entities, or Home Assistant would keep it.
+            handed_over = {device: each for device, each in moving.items() if device in wanted.discovered}
+            self._remove_entities(without(entities, handed_over), describe, rediscover=False)
             self._clear_states(states)
             self._enable(enabled, describe)
+            for device in handed_over:
+                self._topics.unload(device)
+            if moving:
+                time.sleep(_UNLOAD_S)
             self._known = wanted | Inventory(removed=known.removed) | Inventory(removed=entities)
             if gone := sorted(states.keys() - wanted.states.keys()):
                 log.info("removed what is no longer in the config: %s", ", ".join(gone))

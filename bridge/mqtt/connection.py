@@ -63,18 +63,18 @@ def encode(payload: object) -> str:
 class Connection:
     """Everything goes at QoS 0: paho would resend older QoS 1 messages after newer ones, leaving a stale state.
 
-    `settings` is called before each attempt, and may raise `BrokerError`. `on_ready` is called for each connection,
-    once what arrives can be taken as new, and `on_failure` whenever an attempt fails or a connection ends.
+    `on_ready` is called for each connection, once what arrives can be taken as new, and `on_failure` whenever an
+    attempt fails or a connection ends.
     """
 
     def __init__(
         self,
-        settings: Callable[[], MqttSettings],
+        settings: MqttSettings,
         will: Will,
         on_ready: Callable[[], None] = lambda: None,
         on_failure: Callable[[], None] = lambda: None,
     ) -> None:
-        self._get_settings, self._will, self._on_ready, self._on_failure = settings, will, on_ready, on_failure
+        self._settings, self._will, self._on_ready, self._on_failure = settings, will, on_ready, on_failure
         self.session: Session | None = None
         self.problem = ""
         """Why the broker is not connected. Empty while it is, and during the first attempt."""
@@ -231,7 +231,7 @@ class Connection:
         return f"lost the broker at {session.address}: {LOST}"
 
     def _connect(self) -> Session:
-        settings = self._get_settings()
+        settings = self._settings
         self._has_stand_in_id = bool(settings.client_id) and not (self.is_claimed or self._needs_own_id)
         own_id = None if self._has_stand_in_id else settings.client_id
         try:

@@ -25,9 +25,7 @@ class DeviceTopics:
         texts = self._texts(device, config)
         before = self.parts.get(device)
         if moved := before is not None and before != len(texts):
-            # Home Assistant ties an entity to its topic until it is told that the entity moves.
-            for topic in self._topics(device):
-                self._connection.publish(topic, MIGRATE)
+            self.unload(device)
         surplus = self._topics(device)[len(texts) :]
         self.parts[device] = len(texts)
         for topic, text in zip(self._topics(device), texts, strict=True):
@@ -36,6 +34,11 @@ class DeviceTopics:
             self._connection.publish(topic, "", retain=True)
         self._connection.keep_pace()
         return moved or (before is None and len(texts) > 1)
+
+    def unload(self, device: Device) -> None:
+        """Home Assistant ties an entity to its topic until it is told that the entity moves."""
+        for topic in self._topics(device):
+            self._connection.publish(topic, MIGRATE)
 
     def send_changes(self, device: Device, payloads: Iterable[Payload]) -> None:
         """Send payloads that remove or renew entities. They are not retained, and need not list every entity."""

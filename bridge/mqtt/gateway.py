@@ -20,7 +20,7 @@ from bridge.mqtt.size_limit import SizeLimit
 from bridge.mqtt.status import Status
 from bridge.mqtt.tasks import TaskQueue
 from bridge.mqtt.topics import OFFLINE, STATE
-from bridge.settings import Config, MqttSettings
+from bridge.settings import Config
 
 _ONLINE_WITHIN_S = 2
 _CONNECT_S, _ROLL_CALL_S = 1, 8
@@ -30,19 +30,14 @@ _UNRETAINED_REPEAT_S = 3
 
 
 class Gateway:
-    """`broker_settings` is called before each attempt to connect, in place of the config's `mqtt` table."""
-
-    def __init__(self, config: Config, hub: Hub, broker_settings: Callable[[], MqttSettings] | None = None) -> None:
+    def __init__(self, config: Config, hub: Hub) -> None:
         base, self._hub = config.mqtt.base_topic, hub
         self.rival = ""
         """Set to the reason once this bridge has stopped because another has its base topic."""
         self._decided = threading.Event()
         self._tasks = tasks = TaskQueue()
         self.connection = connection = Connection(
-            broker_settings or (lambda: config.mqtt),
-            Will(f"{base}/{STATE}", OFFLINE),
-            self._republish,
-            self._decided.set,
+            config.mqtt, Will(f"{base}/{STATE}", OFFLINE), self._republish, self._decided.set
         )
         limit = SizeLimit(base, connection)
         self._replies = Replies(connection, limit)

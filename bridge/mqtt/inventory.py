@@ -124,7 +124,7 @@ class Inventory:
     def __or__(self, other: "Inventory") -> "Inventory":
         discovered = _combine(frozenset.union, self.discovered, other.discovered)
         removed = without(_combine(frozenset.union, self.removed, other.removed), discovered)
-        removed = without(removed, _moved(removed, discovered))
+        removed = without(removed, moved(removed, discovered))
         disabled = _combine(frozenset.union, self.disabled, other.disabled)
         return Inventory(_combine(frozenset.union, self.states, other.states), discovered, removed, disabled)
 
@@ -133,13 +133,17 @@ def without(sets: Sets[K, V], others: Sets[K, V]) -> Sets[K, V]:
     return _combine(frozenset.difference, sets, others)
 
 
-def _moved(removed: Sets[Device, Entity], discovered: Sets[Device, Entity]) -> Sets[Device, Entity]:
-    """A link's entities can move from one of the bridge's own devices to another, and are then not removed."""
+def moved(removed: Sets[Device, Entity], discovered: Sets[Device, Entity]) -> Sets[Device, Entity]:
+    """Those of `removed` that are only moving, as a link's entities can between the bridge's own devices."""
     own: dict[str, frozenset[Entity]] = {}
     for device, entities in discovered.items():
         if owner(device.name) == BRIDGE:
             own[device.discovery_prefix] = entities | own.get(device.discovery_prefix, frozenset())
-    return {each: own.get(each.discovery_prefix, frozenset()) for each in removed if owner(each.name) == BRIDGE}
+    return _sets(
+        (device, entities & own.get(device.discovery_prefix, frozenset()))
+        for device, entities in removed.items()
+        if owner(device.name) == BRIDGE
+    )
 
 
 def _combine(

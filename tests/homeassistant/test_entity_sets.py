@@ -83,3 +83,16 @@ def test_the_options_and_ranges_that_a_display_reports_reach_its_entities(scene,
     wait_for(lambda: "HDBaseT" in entity("beamer", "input")["options"])
     assert render(entity("beamer", "input")["value_template"], "HDBaseT") == "HDBaseT"
     wait_for(lambda: entity("tv", "volume")["max"] == 60)
+
+
+def test_a_links_entities_are_moved_and_not_removed_when_they_change_device(scene):
+    links = {name: link for number in range(17) for name, link in absent(f"tv{number}").items()}
+    service = scene.start(links, homeassistant={"entities": "common"})
+    since = len(scene.live.messages)
+
+    scene.reload(service, absent("new") | links, homeassistant={"entities": "common"})
+
+    wait_for(lambda: "m--bridge__2" in scene.payloads(since))
+    unload, current = scene.payloads(since)["m--bridge"]
+    assert (unload, "tv15--connected" in current["components"]) == ({"migrate_discovery": True}, False)
+    assert "tv15--connected" in scene.devices()["m--bridge__2"]["components"]

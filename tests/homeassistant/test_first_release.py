@@ -21,7 +21,8 @@ def test_every_topic_and_entity_of_its_inventory_still_exists():
     released, now = Inventory.from_record(Record.parse(json.dumps(RELEASED["inventory"]))), Inventory.of(devices())
     assert sum(map(len, released.discovered.values())) > 900
     assert without(released.states, now.states) == {}
-    assert without(released.discovered, now.discovered) == {}
+    # The board only shows its SDI format, so that select became a sensor.
+    assert without(released.discovered, now.discovered) == {("homeassistant", "mmib"): {("select", "sdi_format")}}
 
 
 def test_discovery_topics_unique_ids_and_entity_ids_are_the_same():

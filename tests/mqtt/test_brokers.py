@@ -9,16 +9,14 @@ import pytest
 import zeroconf
 
 from bridge.diagnosis.broker import visit_broker
-from bridge.links.hub import Hub
 from bridge.model.errors import FileMistakes
 from bridge.mqtt import brokers, client, connection
 from bridge.mqtt.client import BrokerError
-from bridge.mqtt.gateway import Gateway
 from bridge.service.service import Service
 from bridge.settings import MqttSettings, config_from
 from tests.mqtt.relay import UNSUPPORTED_VERSION, Relay, packet, publish_packet
-from tests.support.bridges import cli, tables_for, write_config
-from tests.support.brokers import Mosquitto, Observer, free_port, is_listening, wait_for
+from tests.support.bridges import Process, cli, tables_for, write_config
+from tests.support.brokers import PATIENCE_S, Mosquitto, Observer, free_port, is_listening, wait_for
 
 OPEN = "allow_anonymous true\n"
 
@@ -237,23 +235,22 @@ def test_a_broker_that_keeps_hanging_up_is_tried_less_often_and_the_likely_cause
         assert len(relay.connects) == attempts
 
 
-def test_the_settings_are_fetched_before_each_attempt_and_the_problem_is_known(links, mosquitto):
-    config, offered = config_from(tables_for(free_port(), "base", links)), []
-
-    def settings():
-        if not offered:
-            raise BrokerError("there is no broker yet")
-        return offered[0]
-
-    gateway = Gateway(config, Hub(config.site), settings)
-    gateway.start()
-    try:
-        wait_for(lambda: gateway.connection.problem == "there is no broker yet")
-        assert not gateway.connection.connected
-        offered.append(MqttSettings(host="127.0.0.1", port=mosquitto.port))
-        wait_for(lambda: gateway.connection.address == f"127.0.0.1:{mosquitto.port}" and not gateway.connection.problem)
-    finally:
-        gateway.stop()
+def test_systemds_status_line_and_the_log_name_a_refused_login(links, tmp_path):
+    address = str(tmp_path / "notify")
+    with (
+        Mosquitto(tmp_path, "allow_anonymous false") as broker,
+        socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd,
+    ):
+        systemd.bind(address)
+        systemd.settimeout(PATIENCE_S)
+        tables = tables_for(broker.port, "base", links, mqtt={"username": "hall", "password": "sesame"})
+        path = write_config(tmp_path / "c.toml", tables)
+        with Process(tmp_path / "log", "run", "--config", path, env={"NOTIFY_SOCKET": address}) as process:
+            while "not connected" not in (line := systemd.recv(4096).decode()):
+                pass
+        for text in (line, process.log):
+            assert "refused the login of 'hall'" in text
+            assert "sesame" not in text
 
 
 def test_each_address_from_mdns_is_tried_and_a_malformed_announcement_is_skipped(monkeypatch, tmp_path):

@@ -7,9 +7,7 @@ from tests.support.brokers import PATIENCE_S, wait_for
 
 
 def test_a_backlog_of_many_batches_is_sent_in_order_before_disconnecting(broker, observer):
-    connection = Connection(
-        lambda: MqttSettings(host="127.0.0.1", port=broker.port), Will(f"{observer.base}/state", "offline")
-    )
+    connection = Connection(MqttSettings(host="127.0.0.1", port=broker.port), Will(f"{observer.base}/state", "offline"))
     connection.subscribe(f"{observer.base}/unused", print)
     connection.start()
     wait_for(lambda: connection.is_ready and connection.claim())

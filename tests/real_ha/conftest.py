@@ -18,6 +18,8 @@ _HARMLESS = (
     r"Skipping pip installation",
     # At level INFO it writes a line for each entity.
     r"components\.mqtt\.\w+ is logging too frequently",
+    # The last step of Home Assistant's own procedure for moving entities to another topic.
+    r"No device components to cleanup for \S+--part\d+",
     # A busy machine.
     r"Updating state for .* took [\d.]+ seconds|is taking over \d+ seconds|No ACK from MQTT server in",
 )

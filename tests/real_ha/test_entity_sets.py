@@ -61,7 +61,15 @@ def test_the_links_of_a_large_site_are_spread_over_several_devices_of_the_bridge
     ha.shows({last: "on"})
     assert ha.entities(site.base)[last]["device_id"] == ha.devices(site.base)["bridge__2"]["id"]
 
-    del site.tables["links"]["tv0"]
+    renamed = "binary_sensor.my_link"
+    ha.ask("config/entity_registry/update", entity_id=last.replace("tv16", "tv15"), new_entity_id=renamed)
+    site.add("new", "sharp-aquos")
+    site.tables["links"] = {"new": site.tables["links"].pop("new")} | site.tables["links"]
+    site.reload()
+    until(lambda: ha.entities(site.base)[renamed]["device_id"], ha.devices(site.base)["bridge__2"]["id"])
+    ha.shows({renamed: "on", last: "on"})
+
+    del site.tables["links"]["new"], site.tables["links"]["tv0"]
     site.reload()
 
     until(lambda: "bridge__2" in ha.devices(site.base), False)

@@ -36,4 +36,4 @@ def test_a_tv_that_is_silent_in_standby_is_switched_on(ha, bridge):
     ha.call("button.press", "button.tv_wake")
 
     ha.shows({"switch.tv_power": "on", "sensor.tv_status": "on"})
-    assert monitor.on
+    assert monitor.values["ka"] == 1

@@ -110,7 +110,8 @@ def test_each_entity_shows_the_monitors_value_and_each_kind_works(ha, bridge, pr
     site.start(enable_all=True)
     expected = site.expected() if profile in CALLS else site.read("tv")
 
-    ha.shows(expected)
+    # A broker cannot retain an empty text, so its entity is empty or unknown, by what came first.
+    ha.shows({entity: state for entity, state in expected.items() if state != ""})
 
     states, registered = ha.states(), ha.entities(site.base)
     assert {entity for entity in registered if ".tv_" in entity} == {*expected, "button.tv_wake", "sensor.tv_status"}
