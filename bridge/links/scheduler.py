@@ -38,6 +38,8 @@ Report = Callable[[Changes, list[Task]], None]
 _JUST_CONFIRMED_S = 2
 _AFTER_BUG_S = 1
 _NEWS_S = 0.25
+_FOLLOW_UP_S = 0.05
+"""A job sends its next step once it has the last one's result. A poll waits this long, so as not to get in between."""
 _CLOSED = "the link was closed, to stop or to take a new config"
 
 
@@ -70,6 +72,7 @@ class Scheduler:
         self._calls: deque[tuple[Callable[[Driver], Any], Future[Any]]] = deque()
         self._lock = threading.Lock()
         self._running: list[Task] = []
+        self._polls_from = -math.inf
         self._closed = False
         self._last_bug = ""
 
@@ -246,6 +249,7 @@ class Scheduler:
             raise
         except Exception as error:
             future.set_exception(error)
+        self._polls_from = self._clock.now() + _FOLLOW_UP_S
         return True
 
     def _in_background(self, now: float) -> float:
@@ -257,6 +261,8 @@ class Scheduler:
             return now
         if not self._polling:
             return chore_at
+        if now < self._polls_from:
+            return min(chore_at, self._polls_from)
         if (arm_at := self._arming.step(now, self._someone_waits)) <= now:
             return now
         news_at = math.inf
@@ -323,6 +329,7 @@ class Scheduler:
                     finished.append(task)
             self._running = []
         for task in finished:
+            self._polls_from = now + _FOLLOW_UP_S
             if task.outcome and not task.outcome.superseded:
                 self.state.ask_to_publish(task.display, task.parameter)
         self._poller.take_cues()
