@@ -1,8 +1,9 @@
 import json
 import sys
+import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import asdict, astuple
 from typing import Annotated
 
 import typer
@@ -11,14 +12,17 @@ from rich.table import Table
 from rich.text import Text
 
 from bridge.cli.common import JsonOption
+from bridge.diagnosis.ports import serial_ports
+from bridge.diagnosis.wording import minutes
 from bridge.jobs.base import Json
 from bridge.jobs.discover import MAX_TIMEOUT_S, MIN_TIMEOUT_S, find_monitors
 from bridge.model.errors import UserError
 from bridge.mqtt.brokers import find_brokers
 from bridge.protocols import FAMILIES
+from bridge.protocols.search import longest_search_s
 from bridge.service import logs
 
-_BROKERS_S = 2
+_BROKERS_S, _TICK_S = 2, 0.2
 _COLUMNS = {"address": "Monitor", "profile": "Profile", "mac": "MAC", "name": "Name"}
 
 
@@ -36,18 +40,31 @@ def discover(
     logs.set_up("warning")
     if timeout_s is not None and not MIN_TIMEOUT_S <= timeout_s <= MAX_TIMEOUT_S:
         raise UserError(f"--timeout should be from {MIN_TIMEOUT_S} to {MAX_TIMEOUT_S} seconds")
-    with Console(stderr=True).status("Searching"), ThreadPoolExecutor() as pool:
-        if address is None:
-            searches = pool.submit(find_monitors, None, timeout_s), pool.submit(_find_brokers, timeout_s or _BROKERS_S)
-            monitors, brokers = (_or_nothing(search.result) for search in searches)
-        else:
-            monitors, brokers = find_monitors(address, timeout_s), []
-    if as_json:
-        print(json.dumps({"status": "ok", "data": {"monitors": monitors, "brokers": brokers}}, indent=2))
+    with ThreadPoolExecutor() as pool:
+        searches = [pool.submit(find_monitors, address, timeout_s)]
+        searches += [pool.submit(_find_brokers, timeout_s or _BROKERS_S)] if address is None else []
+        _count_down(searches, timeout_s or longest_search_s())
+    if address is None:
+        monitors, brokers = (_or_nothing(search.result) for search in searches)
     else:
+        monitors, brokers = searches[0].result(), []
+    ports = serial_ports() if address is None else []
+    if as_json:
+        data = {"monitors": monitors, "brokers": brokers, "serial_ports": list(map(asdict, ports))}
+        print(json.dumps({"status": "ok", "data": data}, indent=2))
+    else:
+        if ports:
+            _print_table(["Serial port", "Device", "Description"], [[*astuple(port)] for port in ports])
         _print(monitors, brokers, address)
     if not (monitors or brokers):
         raise typer.Exit(1)
+
+
+def _count_down(searches: list[Future[list[Json]]], seconds: float) -> None:
+    ends_at = time.monotonic() + seconds
+    with Console(stderr=True).status("Searching") as status:
+        while wait(searches, _TICK_S).not_done:
+            status.update(f"Searching, {minutes(max(ends_at - time.monotonic(), 0))} left")
 
 
 def _find_brokers(timeout_s: float) -> list[Json]:
@@ -83,7 +100,7 @@ def _print(monitors: list[Json], brokers: list[Json], address: str | None) -> No
         rows = [[b["address"], str(b["port"]), b["hostname"], guess if b["guess"] else b["name"]] for b in brokers]
         _print_table(["Broker", "Port", "Host", "Name"], rows)
     elif address is None:
-        print("No MQTT broker announced itself.", file=sys.stderr)
+        print("No MQTT broker announced itself. Most do not; give its address to `monitor2mqtt init`.", file=sys.stderr)
     if monitors:
         print("# For the config. If a monitor's set ID is not 1, add a line such as: displays.cam = { id = 2 }")
     # A config has one broker.

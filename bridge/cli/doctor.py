@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from rich.console import Console
+from rich.text import Text
 
 from bridge.cli.common import ConfigOption, JsonOption, load
 from bridge.diagnosis.checkup import Finding, check_broker, check_links
@@ -12,7 +14,9 @@ from bridge.diagnosis.detect import PATIENCE_S
 from bridge.diagnosis.report import report_link, report_through_bridge, versions
 from bridge.diagnosis.rights import unreadable_for_service
 from bridge.model.errors import UserError
+from bridge.model.site import Link
 from bridge.service import logs
+from bridge.settings import Config
 
 PatienceOption = Annotated[
     float,
@@ -66,7 +70,7 @@ def _examine(path: Path | None, target: str | None, report: bool, patience_s: fl
     yield from (Finding("config", "warning", text, (fix,)) for text, fix in unreadable_for_service(config))
     broker, bridge_online = check_broker(config)
     yield from broker
-    yield from check_links(config, list(links.values()), through_bridge=bridge_online, patience_s=patience_s)
+    yield from _check_links(config, list(links.values()), bridge_online, patience_s)
     if not report:
         return
     if bridge_online:
@@ -74,3 +78,21 @@ def _examine(path: Path | None, target: str | None, report: bool, patience_s: fl
         yield Finding("report", "warning", "the running bridge holds the ports, so only values follow", (advice,))
     for link in links.values():
         yield from report_through_bridge(config.mqtt, link) if bridge_online else report_link(link)
+
+
+def _check_links(config: Config, links: list[Link], through_bridge: bool, patience_s: float) -> Iterator[Finding]:
+    """A terminal shows each probe and the time left, but not while a finding is being printed."""
+    status = Console(stderr=True).status("Asking the monitors")
+    findings = check_links(
+        config,
+        links,
+        through_bridge=through_bridge,
+        patience_s=patience_s,
+        on_try=lambda what: status.update(Text(what)),
+    )
+    while True:
+        with status:
+            finding = next(findings, None)
+        if finding is None:
+            return
+        yield finding

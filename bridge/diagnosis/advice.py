@@ -6,7 +6,7 @@ from bridge.protocols.family import Advice, Family
 from bridge.transports import Endpoint
 
 _ANY_CABLE = "try the other kind of cable: straight or crossed (null-modem)"
-_STANDBY = "switch the monitor on by hand: in low-power standby many answer nothing"
+_STANDBY = "switch the monitor on with its button or remote control: in low-power standby many answer nothing"
 _UNKNOWN_MAKE = Advice(
     serial=("check in the monitor's menu that control by RS-232 is switched on, and not assigned to LAN",),
     network=("check in the monitor's menu that control by LAN is switched on, and not assigned to RS-232",),
@@ -21,7 +21,7 @@ def silence_advice(profile: Profile | None, endpoint: Endpoint) -> list[str]:
     probes = [probe for family in families for probe in family.probes]
     speeds = sorted({baudrate for probe in probes for baudrate in probe.baudrates})
     if endpoint.kind != "tcp":
-        tried = f" (probing knows {', '.join(map(str, speeds))})" if speeds else ""
+        tried = f" (probing tries {', '.join(map(str, speeds))})" if speeds else ""
         speed = [f"check the baud rate in the monitor's menu{tried}"] if len(speeds) != 1 else []
         return [cable, *advice.serial, _STANDBY, *speed]
     if probes and not speeds:

@@ -14,7 +14,7 @@ from bridge.diagnosis.broker import visit_broker
 from bridge.diagnosis.detect import Detected, detect, identify
 from bridge.diagnosis.lines import failure_of, impatient, line_to
 from bridge.diagnosis.permissions import service_advice
-from bridge.diagnosis.ports import holder_advice, opening_advice, stable_name
+from bridge.diagnosis.ports import holder_advice, opening_failure, stable_name
 from bridge.diagnosis.report import ask_running_bridge
 from bridge.diagnosis.servers import raw_server, telnet_server
 from bridge.model.commands import Command
@@ -103,7 +103,7 @@ def check_link(link: Link, patience_s: float, on_try: OnTry = lambda what: None)
         return [other]
     if found and found.needs_ids and len(link.displays) > 1:
         text = f"the monitors cannot be told apart: found {found}"
-        advice = "give each its own ID in its menu" + ", or let `init` number them" * found.can_be_numbered
+        advice = "give each its own ID in its menu" + ", or let `monitor2mqtt init` number them" * found.can_be_numbered
         return [Finding(link.name, "warning", text, (advice,))]
     findings = [_answering(link, answered)] if answered else []
     if found and not found.fits(link.profile):
@@ -111,7 +111,11 @@ def check_link(link: Link, patience_s: float, on_try: OnTry = lambda what: None)
         findings.append(Finding(link.name, "warning", f"probing finds {found}", (advice,)))
     elif found and not failures and len(found.answer.ids) > len(link.displays):
         text = f"the config has {len(link.displays)}, but probing finds {found}"
-        findings.append(Finding(link.name, "warning", text, ("add the others to displays",)))
+        findings.append(
+            Finding(
+                link.name, "warning", text, (f"to control the others too, add them to displays in [links.{link.name}]",)
+            )
+        )
     return findings + [_failed_display(name, error, found) for name, error in failures.items()]
 
 
@@ -196,9 +200,8 @@ def _unreachable(
         return Finding(link.name, "failed", str(error), (advice,))
     if mismatch := raw_server(link, patience_s):
         return Finding(link.name, "failed", mismatch[0], tuple(mismatch[1]))
-    # The general advice after "permission denied" gives way to the one that fits this user.
-    text = re.sub(r"(permission denied);.*", r"\1", str(error))
-    return Finding(link.name, "failed", text, tuple(opening_advice(endpoint, error)))
+    text, fixes = opening_failure(endpoint, error)
+    return Finding(link.name, "failed", text, tuple(fixes))
 
 
 def _probe_port(link: Link, patience_s: float, on_try: OnTry) -> Finding | None:
@@ -226,7 +229,7 @@ def _probe_port(link: Link, patience_s: float, on_try: OnTry) -> Finding | None:
 
 def _silent(link: Link, error: LinkError) -> Finding:
     endpoint = endpoint_of(link)
-    text = f"no monitor answers on {endpoint} ({error})"
+    text = f"no monitor answers on {endpoint} ({error}), and probing finds no other make either"
     advice = holder_advice(endpoint.address) if endpoint.kind == "serial" else []
     if isinstance(error, Garbled):
         advice.append("bytes arrive but make no sense: check the baud rate and parity, and look for a loose cable")
@@ -251,19 +254,23 @@ def _correction(link: Link, found: Detected) -> str:
         return f"set {changes} in [links.{link.name}]"
     if not any(display.id in (None, *answer.ids) for display in link.displays):
         return f"give the displays of [links.{link.name}] the IDs that were found"
-    return answer.remark or "the line may be unreliable, or timeout_s too short"
+    return answer.remark or f"look for a loose cable, or raise timeout_s in [links.{link.name}]"
 
 
 def _failed_display(name: str, error: LinkError, found: Detected | None) -> Finding:
     if not _unheard(error):
-        advice = ["change that in the menu" if "menu" in str(error) else "switch it on by hand, and try again"]
+        advice = [
+            "change that in the menu"
+            if "menu" in str(error)
+            else "switch it on with its button or remote control, and try again"
+        ]
     else:
         advice = [f"check its ID: probing finds {found}"] if found else []
-        advice.append("check its mains, and the cable that leads to it")
+        advice.append("check that it has mains power, and check the cable that leads to it")
     return Finding(name, "failed", str(error), tuple(advice))
 
 
 def check_port_name(link: Link) -> Iterator[Finding]:
     if (stable := stable_name(link.port)) != link.port:
         text = f"{link.port} may be another adapter after a reboot"
-        yield Finding(link.name, "warning", text, (f'set port = "{stable}"',))
+        yield Finding(link.name, "warning", text, (f'set port = "{stable}" in [links.{link.name}]',))

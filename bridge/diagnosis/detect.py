@@ -7,7 +7,7 @@ from statistics import fmean
 
 from bridge.diagnosis.attempts import attempts, has_port_number
 from bridge.diagnosis.lines import line_to, tuned
-from bridge.diagnosis.ports import opening_advice
+from bridge.diagnosis.ports import opening_failure
 from bridge.diagnosis.servers import Mismatch, raw_server, telnet_server
 from bridge.diagnosis.wording import minutes
 from bridge.model.errors import UserError
@@ -135,8 +135,11 @@ def detect(
         (endpoint, (link, cause)), *others = unusable.items()
         if mismatch := raw_server(link, patience_s):
             raise _wrong_mode(mismatch)
-        rest = f" (nor to port {', '.join(str(other.port) for other, _ in others)})" if others else ""
-        raise PortUnusable("\n  - ".join([f"{cause}{rest}", *opening_advice(endpoint, cause)]))
+        text, advice = opening_failure(endpoint, cause)
+        if others:
+            text += f"; the other makes' ports ({', '.join(str(other.port) for other, _ in others)}) fail too"
+            advice.append(f"for a serial server, give its port number too, as in {replace(endpoint, port=4001)}")
+        raise PortUnusable("\n  - ".join([text, *advice]))
     return None
 
 

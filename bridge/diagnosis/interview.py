@@ -15,14 +15,23 @@ from bridge.model.errors import FileMistakes, UserError, quote, suggest
 from bridge.model.loader import shipped_profiles
 from bridge.mqtt.brokers import Broker
 from bridge.protocols.probing import LoginNeeded
-from bridge.protocols.search import Found
+from bridge.protocols.search import Found, longest_search_s
 
 
 def interview(mqtt: Table, folder: Path, prober: Prober) -> tuple[Table, list[DraftLink]]:
     """The [mqtt] table and the links. What `mqtt` already holds is not asked."""
-    print("Looking for brokers and monitors on the network...")
+    print(f"Looking for brokers and monitors on the network ({longest_search_s():g} s)...", flush=True)
     brokers, monitors = look_around()
-    return _ask_broker(mqtt, brokers, folder), _ask_links(monitors, prober)
+    try:
+        return _ask_broker(mqtt, brokers, folder), _ask_links(monitors, prober)
+    except typer.Abort as abort:
+        if not isinstance(abort.__context__, EOFError):
+            raise
+        print()
+        raise UserError(
+            "the input ended before the questions did, so nothing was written; "
+            "to run without questions, give --host HOST and --link NAME=PORT"
+        ) from None
 
 
 def _ask_broker(given: Table, brokers: list[Broker], folder: Path) -> Table:
@@ -55,7 +64,7 @@ def _ask_broker(given: Table, brokers: list[Broker], folder: Path) -> Table:
 
 
 def _pick_broker(brokers: list[Broker]) -> Table:
-    _list(brokers, "None announces itself. With Home Assistant's Mosquitto add-on, give Home Assistant's address.")
+    _list(brokers, "No broker was found. With Home Assistant's Mosquitto add-on, give Home Assistant's address.")
     while True:
         answer = _ask("Number, or HOST[:PORT]", "1") if brokers else _ask("Broker's HOST[:PORT]", "localhost")
         if answer.isdecimal():

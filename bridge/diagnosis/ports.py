@@ -67,24 +67,38 @@ def holders(port: str) -> list[Holder]:
     return found
 
 
-def opening_advice(endpoint: Endpoint, error: BaseException) -> list[str]:
-    """What to try when a port does not open."""
+def opening_failure(endpoint: Endpoint, error: BaseException) -> tuple[str, list[str]]:
+    """Why a port does not open, and what to try. The error's own advice stays unless this machine can tell more."""
+    text, _, general = str(error).partition("; ")
+    return text, _opening_advice(endpoint, error) or [general or "check the port's name and its cable"]
+
+
+def _opening_advice(endpoint: Endpoint, error: BaseException) -> list[str]:
     cause: BaseException | None = error
-    while cause and not isinstance(cause, OSError):
-        cause = cause.__cause__
+    while cause and not (isinstance(cause, OSError) and cause.errno):
+        cause = cause.__cause__ or cause.__context__
     number = cause.errno if isinstance(cause, OSError) else None
     if endpoint.kind != "serial":
-        if number == errno.ECONNREFUSED:
-            return ["check the port number, that control over LAN is on, and that no other controller is connected"]
-        return ["check the address and the network cable, and that the monitor is not in low-power standby"]
-    if number == errno.EACCES:
+        return _network_advice(endpoint, number)
+    if number in (errno.EACCES, errno.EPERM):
         return [own_advice(endpoint.address)]
     if number in (errno.EBUSY, errno.EAGAIN):
-        return holder_advice(endpoint.address) or [f"`sudo fuser -v {endpoint}` names it; the service may be running"]
+        unseen = f"run `sudo fuser -v {endpoint}` to name the program; it may be the monitor2mqtt service"
+        return holder_advice(endpoint.address) or [unseen]
     if number == errno.ENOENT:
         ports = [f"this machine has {port}" for port in serial_ports()]
-        return ports or ["this machine has no serial port; see `sudo dmesg | tail`"]
-    return ["check that it is a serial port"]
+        plug = "plug the adapter in, and run `sudo dmesg | tail` to see which name it gets"
+        return [plug, *(ports or ["this machine has no serial port at present"])]
+    return []
+
+
+def _network_advice(endpoint: Endpoint, number: int | None) -> list[str]:
+    if number != errno.ECONNREFUSED:
+        return []
+    others = "close any other control program, since many devices take only one connection"
+    if endpoint.kind == "rfc2217":
+        return ["check the TCP port number in the serial server's settings", others]
+    return ["check the port number, and that control over LAN is switched on in the monitor's menu", others]
 
 
 def holder_advice(port: str) -> list[str]:

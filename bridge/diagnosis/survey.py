@@ -1,6 +1,7 @@
 """The steps of `init` that ask nothing: looking around, trying a broker, and probing a port."""
 
 import os
+import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -55,13 +56,22 @@ def broker_settings(mqtt: dict[str, Any], folder: Path) -> MqttSettings:
 def try_broker(settings: MqttSettings, say: Callable[[str], None] = print) -> None:
     visit = visit_broker(settings)
     if not visit.carries_messages:
-        raise BrokerError(f"the broker takes the login, but its ACL passes no message under {settings.base_topic}/")
+        raise BrokerError(
+            f"the broker takes the login, but passes on no message under {settings.base_topic}/; "
+            f"give this user `topic readwrite {settings.base_topic}/#` in the broker's ACL"
+        )
     say(f"Connected to the broker at {visit.address}.")
 
 
 def spell_port(given: str) -> str:
     """A port as a config should have it. People type a bare address, or a name that a reboot may change."""
     given = given.strip()
+    if re.fullmatch(r"COM\d+", given, re.IGNORECASE):
+        raise UserError(
+            f"{given} is a Windows name; here a serial port has a name such as /dev/ttyUSB0, and `monitor2mqtt discover` lists them"
+        )
+    if re.fullmatch(r"tty[A-Z]+\d+", given):
+        given = f"/dev/{given}"
     port = given if "/" in given else f"tcp://{given}"
     try:
         endpoint = parse_port(port, 1)

@@ -38,6 +38,10 @@ def searches() -> list[Search]:
     return [family.search for family in FAMILIES.usable().values() if family.search]
 
 
+def longest_search_s() -> float:
+    return max((kind.answers_within_s for kind in searches()), default=0)
+
+
 def search(
     address: str | None = None, timeout_s: float | None = None, kinds: Iterable[Search] | None = None
 ) -> list[Found]:
@@ -101,7 +105,7 @@ def _resolve(address: str) -> tuple[list[str], int | None]:
     try:
         return [socket.gethostbyname(host)], int(port) if port else None
     except (OSError, ValueError):
-        raise UserError(f"cannot find the address of {quote(host)}") from None
+        raise UserError(f"cannot find the address of {quote(host)}; check the name, or give the IP address") from None
 
 
 def _broadcast_addresses() -> list[str]:
@@ -124,4 +128,7 @@ def _send(udp: socket.socket, request: bytes, destinations: list[Destination]) -
         except OSError as error:
             errors.append(error)
     if len(errors) == len(destinations):
-        raise UserError(f"cannot send the search to {destinations[0][0]}: {errors[0].strerror or errors[0]}")
+        raise UserError(
+            f"cannot send the search to {destinations[0][0]}: {errors[0].strerror or errors[0]}; "
+            "check that this machine is connected to the monitors' network"
+        )
