@@ -2,8 +2,9 @@ import json
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from dataclasses import asdict, astuple
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -13,6 +14,7 @@ from rich.text import Text
 
 from bridge.cli.common import JsonOption
 from bridge.diagnosis.ports import serial_ports
+from bridge.diagnosis.survey import in_background
 from bridge.diagnosis.wording import minutes
 from bridge.jobs.base import Json
 from bridge.jobs.discover import MAX_TIMEOUT_S, MIN_TIMEOUT_S, find_monitors
@@ -40,10 +42,10 @@ def discover(
     logs.set_up("warning")
     if timeout_s is not None and not MIN_TIMEOUT_S <= timeout_s <= MAX_TIMEOUT_S:
         raise UserError(f"--timeout should be from {MIN_TIMEOUT_S} to {MAX_TIMEOUT_S} seconds")
-    with ThreadPoolExecutor() as pool:
-        searches = [pool.submit(find_monitors, address, timeout_s)]
-        searches += [pool.submit(_find_brokers, timeout_s or _BROKERS_S)] if address is None else []
-        _count_down(searches, timeout_s or longest_search_s())
+    searches = [in_background(partial(find_monitors, address, timeout_s))]
+    if address is None:
+        searches.append(in_background(partial(_find_brokers, timeout_s or _BROKERS_S)))
+    _count_down(searches, timeout_s or longest_search_s())
     if address is None:
         monitors, brokers = (_or_nothing(search.result) for search in searches)
     else:

@@ -1,5 +1,6 @@
 """The questions of `init`."""
 
+import time
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,16 @@ from bridge.diagnosis.broker import LoginRefused
 from bridge.diagnosis.choices import Table, broker_table
 from bridge.diagnosis.detect import Detected, PortUnusable, assign_ids
 from bridge.diagnosis.draft import DraftLink
-from bridge.diagnosis.survey import NothingAnswers, Prober, broker_settings, look_around, spell_port, try_broker
+from bridge.diagnosis.survey import (
+    NothingAnswers,
+    Prober,
+    broker_settings,
+    nearby_brokers,
+    search_for_monitors,
+    spell_port,
+    try_broker,
+)
+from bridge.diagnosis.wording import minutes
 from bridge.model.errors import FileMistakes, UserError, quote, suggest
 from bridge.model.loader import shipped_profiles
 from bridge.mqtt.brokers import Broker
@@ -20,10 +30,14 @@ from bridge.protocols.search import Found, longest_search_s
 
 def interview(mqtt: Table, folder: Path, prober: Prober) -> tuple[Table, list[DraftLink]]:
     """The [mqtt] table and the links. What `mqtt` already holds is not asked."""
-    print(f"Looking for brokers and monitors on the network ({longest_search_s():g} s)...", flush=True)
-    brokers, monitors = look_around()
+    print("Looking for brokers and monitors on the network...", flush=True)
+    monitors, search_ends_at = search_for_monitors(), time.monotonic() + longest_search_s()
     try:
-        return _ask_broker(mqtt, brokers, folder), _ask_links(monitors, prober)
+        mqtt = _ask_broker(mqtt, nearby_brokers(), folder)
+        if not monitors.done():
+            left = minutes(max(search_ends_at - time.monotonic(), 0))
+            print(f"\nStill listening for monitors on the network ({left} left)...", flush=True)
+        return mqtt, _ask_links(monitors.result(), prober)
     except typer.Abort as abort:
         if not isinstance(abort.__context__, EOFError):
             raise

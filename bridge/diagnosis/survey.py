@@ -2,13 +2,13 @@
 
 import os
 import re
+import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from bridge.diagnosis.advice import silence_advice
 from bridge.diagnosis.broker import visit_broker
@@ -25,6 +25,8 @@ from bridge.settings.schema import ENV_PREFIX
 from bridge.settings.secrets import systemd_credential
 from bridge.transports import parse_port
 
+T = TypeVar("T")
+
 
 class NothingAnswers(UserError):
     """The port opens, and no family answers on it."""
@@ -32,15 +34,38 @@ class NothingAnswers(UserError):
 
 def look_around() -> tuple[list[Broker], list[Found]]:
     """The brokers and monitors that answer a search of the local network; none without a network."""
-    brokers: list[Broker] = []
-    monitors: list[Found] = []
-    with ThreadPoolExecutor() as pool:
-        searching = pool.submit(search)
-        with suppress(UserError):
-            brokers = find_brokers()
-        with suppress(UserError):
-            monitors = searching.result()
-    return brokers, monitors
+    monitors = search_for_monitors()
+    return nearby_brokers(), monitors.result()
+
+
+def nearby_brokers() -> list[Broker]:
+    return _or_nothing(find_brokers)
+
+
+def search_for_monitors() -> Future[list[Found]]:
+    """Some monitors take ten seconds to answer, so the search goes on while other things are done."""
+    return in_background(partial(_or_nothing, search))
+
+
+def in_background(work: Callable[[], T]) -> Future[T]:
+    """Unlike an executor's, the thread does not keep the program waiting after Ctrl-C."""
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
+
+
+def _or_nothing(find: Callable[[], list[T]]) -> list[T]:
+    try:
+        return find()
+    except UserError:
+        return []
 
 
 def broker_settings(mqtt: dict[str, Any], folder: Path) -> MqttSettings:
@@ -68,7 +93,8 @@ def spell_port(given: str) -> str:
     given = given.strip()
     if re.fullmatch(r"COM\d+", given, re.IGNORECASE):
         raise UserError(
-            f"{given} is a Windows name; here a serial port has a name such as /dev/ttyUSB0, and `monitor2mqtt discover` lists them"
+            f"{given} is a Windows name; here a serial port has a name such as /dev/ttyUSB0, "
+            "and `monitor2mqtt discover` lists them"
         )
     if re.fullmatch(r"tty[A-Z]+\d+", given):
         given = f"/dev/{given}"

@@ -163,8 +163,10 @@ def test_a_file_that_only_root_can_read_is_a_warning(
 
 
 def test_a_port_that_is_not_there(doctor):
-    expect(doctor("sony-pfm", port="/dev/absent"), 1, "is the adapter plugged in?")
-    expect(doctor("qbtm", port=f"127.0.0.1:{free_port()}"), 1, "check the port number")
+    expect(doctor("sony-pfm", port="/dev/absent"), 1, "there is no such device\n", "- plug the adapter in")
+    refused = doctor("qbtm", port=f"127.0.0.1:{free_port()}")
+    assert (refused.status, refused.out.count("check the port number")) == (1, 1)
+    expect(doctor("sony-pfm", port=f"rfc2217://127.0.0.1:{free_port()}"), 1, "in the serial server's settings")
 
 
 def test_the_links_are_tried_without_a_broker(bench, configure):

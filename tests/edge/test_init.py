@@ -148,15 +148,28 @@ def test_the_commented_tls_line_works_when_taken_up(bench, init, path):
         (["--link", f"a={SERIAL}", "--profile", "sony_pfm"], "did you mean 'sony-pfm'?"),
         (["--link", f"a={SERIAL}", "--base-topic", "a/#"], "does not fit a topic"),
         (["--link", f"a={SERIAL}", "--host", f"127.0.0.1:{free_port()}"], "refused the connection"),
-        (["--link", f"a={HOST}"], "nor to port"),
+        (["--link", f"a={HOST}"], "the other makes' ports"),
+        (["--link", "a=COM3"], "COM3 is a Windows name"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_nothing_is_written_after_a_mistake(bench, init, path, flags, expected):
     bench.attach(SERIAL, "sony-pfm")
     ran = init(*flags)
     assert (ran.status, path.exists()) == (1, False)
     assert expected in ran.err
+
+
+def test_a_serial_port_may_be_named_without_its_folder(bench, init, path):
+    bench.attach("/dev/ttyUSB7", "sony-pfm")
+    assert init("--link", "tv=ttyUSB7").status == 0
+    assert load_config(path).site.links["tv"].port == "/dev/ttyUSB7"
+
+
+def test_questions_that_nobody_answers_point_to_the_flags(path, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.StringIO())
+    ran = cli("init", "--config", path)
+    assert (ran.status, "give --host HOST and --link NAME=PORT" in ran.err, path.exists()) == (1, True, False)
 
 
 def test_a_monitor_s_login_from_flags(bench, init, path, tmp_path):

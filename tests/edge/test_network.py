@@ -64,7 +64,10 @@ def test_init_finds_broker_and_monitor_and_the_service_sends_a_password_only_wit
 
     path = tmp_path / "config.toml"
     # Without this machine's serial ports, the monitor is the first on the list.
-    script = "from bridge.diagnosis import interview; interview.serial_ports = list; import bridge.cli as c; c.main()"
+    script = (
+        "from unittest.mock import patch; patch('bridge.diagnosis.choices.serial_ports', list).start(); "
+        "import bridge.cli; bridge.cli.main()"
+    )
     init = network.host(2).python("-c", script, "init", "--config", path)
     init.popen.communicate(b"1\n1\nrack\n\n", PATIENCE_S)
     assert init.popen.returncode == 0, init.log
