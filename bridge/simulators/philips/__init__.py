@@ -7,6 +7,6 @@ _SCRIPT = (("shop/brightness/set", "40", "Philips sets seven picture values at o
 
 SIMULATORS = {
     "philips-sicp": Kind(GroupSimulator, demo=Demo("shop", 1, _SCRIPT)),
-    "philips-sicp-1": Kind(ShortSimulator),
-    "iiyama": Kind(IiyamaSimulator),
+    "philips-sicp-1": Kind(ShortSimulator, demo=Demo("kiosk", order=95)),
+    "iiyama": Kind(IiyamaSimulator, demo=Demo("gym", order=95)),
 }
