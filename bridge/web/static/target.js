@@ -127,7 +127,7 @@ export function targetPage(name) {
   const content = [
     h("div", { class: "heading" },
       h("div", {}, h("div", { class: "title" }, title(display?.label ?? name), badge), h("p", { class: "muted" }, describe(name, members))),
-      h("div", { class: "row" }, wakeable.length > 0 && wake, read,
+      h("div", { class: "row target-actions" }, wakeable.length > 0 && wake, read,
         (link || state.walls.has(name)) && h("a", { class: "button", href: `#/jobs/${name}` }, icon("jobs"), "Jobs"),
         link && h("a", { class: "button", href: `#/wire/${link.name}` }, icon("wire"), "Wire"))),
     !display && h("div", { class: "row members" }, [...chips.values()], more > 0 && h("span", { class: "muted small" }, `and ${more} more`)),
