@@ -2,6 +2,10 @@
 
 import json
 import queue
+import re
+import shlex
+import subprocess
+from pathlib import Path
 
 import pytest
 from paho.mqtt.client import Client, MQTTv5
@@ -13,7 +17,7 @@ from bridge.service.service import Service
 from bridge.settings import config_from
 from bridge.simulators import create
 from tests.support.bridges import QUICK, tables_for
-from tests.support.brokers import PATIENCE_S, Observer, wait_for
+from tests.support.brokers import PATIENCE_S, Observer, need, wait_for
 
 
 @pytest.fixture
@@ -124,3 +128,38 @@ def test_toggle_switches_a_group_off_if_any_member_is_on(rig, mosquitto):
             assert [each.values["MUTE"] for each in simulator.monitors] == [expected] * 2
         outcomes = observer.ask("wall/set", {"volume": {"step": 5}})["outcomes"]
         assert [each["value"] for each in outcomes] == [20, 31]
+
+
+def test_a_released_connection_is_opened_for_a_command_and_the_display_stays_online(rig, simulator, mosquitto):
+    port = rig.tcp(simulator)
+    links = {"tv": {"profile": "sony-pfm", "port": port.url, "release_after_s": 0.2} | QUICK}
+    with (
+        Observer(mosquitto.port) as observer,
+        Service(config_from(tables_for(mosquitto.port, observer.base, links))) as service,
+    ):
+        observer.wait("tv/availability", "online")
+        for volume in ("7", "8"):
+            wait_for(lambda: not service.hub.workers["tv"].scheduler.line.connected)
+            before = port.connections
+            assert (observer.ask("tv/set/volume", volume)["status"], port.connections) == ("ok", before + 1)
+        history = observer.history("tv/availability")
+        assert "offline" not in history[history.index("online") :]
+
+
+def test_the_commands_in_the_manual_work(rig, mosquitto):
+    manual = (Path(__file__).parents[2] / "docs/mqtt.md").read_text("utf-8")
+    commands = [shlex.split(line) for line in re.findall(r"^mosquitto_pub (.*)", manual, re.MULTILINE)]
+    simulator = create("sharp-pn", 2, gap_s=0, latency_s=0)
+    links = {
+        "wall": {"profile": "sharp-pn", "port": rig.tcp(simulator).url, "displays": 2, "pause_after_on_s": 0} | QUICK
+    }
+    with (
+        Observer(mosquitto.port, "monitor2mqtt") as observer,
+        Service(config_from(tables_for(mosquitto.port, observer.base, links))),
+    ):
+        observer.wait("bridge/state", "online")
+        for count, words in enumerate(commands, 1):
+            subprocess.run([need("mosquitto_pub"), "-h", "127.0.0.1", "-p", str(mosquitto.port), *words], check=True)
+            wait_for(lambda count=count: len(observer.history("wall/result")) == count)
+            assert json.loads(observer.latest["wall/result"])["status"] == "ok", words
+        assert [observer.latest[f"wall/{name}"] for name in ("volume", "input", "mute")] == ["26", "DisplayPort", "ON"]
