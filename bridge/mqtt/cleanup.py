@@ -49,16 +49,10 @@ class Cleanup:
         states, entities = without(known.states, wanted.states), without(known.discovered, wanted.discovered)
         enabled = without(known.disabled, wanted.disabled)
         if (states or entities or enabled) and not self._has_rival():
-            moving = moved(entities, wanted.discovered)
-            # A device that goes has to lose its entities, or Home Assistant would keep it.
-            handed_over = {device: each for device, each in moving.items() if device in wanted.discovered}
-            self._remove_entities(without(entities, handed_over), describe, rediscover=False)
+            others = self._hand_over(entities, describe)
+            self._remove_entities(others, describe, rediscover=False)
             self._clear_states(states)
             self._enable(enabled, describe)
-            for device in handed_over:
-                self._topics.unload(device)
-            if moving:
-                time.sleep(_UNLOAD_S)
             self._known = wanted | Inventory(removed=known.removed) | Inventory(removed=entities)
             if gone := sorted(states.keys() - wanted.states.keys()):
                 log.info("removed what is no longer in the config: %s", ", ".join(gone))
@@ -83,6 +77,18 @@ class Cleanup:
         """If another bridge runs on the same base topic after all, what seems left over is its own."""
         self._rivals.call_roll()
         return self._rivals.await_answer()
+
+    def _hand_over(self, leaving: Sets[Device, Entity], describe: Describe) -> Sets[Device, Entity]:
+        """Deal with the devices from which entities move to another device. Returns the rest of `leaving`."""
+        if not (moving := moved(leaving, self._wanted.discovered)):
+            return leaving
+        staying = {device: leaving[device] for device in moving if device in self._wanted.discovered}
+        for device in moving:
+            # A device that goes has to lose its entities, or Home Assistant would keep it.
+            (self._topics.unload if device in staying else self._topics.clear)(device)
+        time.sleep(_UNLOAD_S)
+        self._remove_entities(without(staying, moving), describe, rediscover=True)
+        return {device: entities for device, entities in leaving.items() if device not in moving}
 
     def _remove_entities(self, entities: Sets[Device, Entity], describe: Describe, *, rediscover: bool) -> None:
         for device, gone in entities.items():

@@ -64,10 +64,13 @@ def test_the_links_of_a_large_site_are_spread_over_several_devices_of_the_bridge
     renamed = "binary_sensor.my_link"
     ha.ask("config/entity_registry/update", entity_id=last.replace("tv16", "tv15"), new_entity_id=renamed)
     site.add("new", "sharp-aquos")
-    site.tables["links"] = {"new": site.tables["links"].pop("new")} | site.tables["links"]
+    site.add("newer", "sharp-aquos")
+    links = site.tables["links"]
+    del links["tv1"]
+    site.tables["links"] = {name: links.pop(name) for name in ("new", "newer")} | links
     site.reload()
     until(lambda: ha.entities(site.base)[renamed]["device_id"], ha.devices(site.base)["bridge__2"]["id"])
-    ha.shows({renamed: "on", last: "on"})
+    ha.shows({renamed: "on", last: "on", last.replace("tv16", "tv1"): None})
 
     del site.tables["links"]["new"], site.tables["links"]["tv0"]
     site.reload()
