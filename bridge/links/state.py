@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 _MAX_NOTED = 2000
 _SWEEP_AGAIN_S = 60
+_POWER_TRIES = 3
 _REPORTS = {
     "starting": Event.REPORTS_STARTING,
     "stopping": Event.REPORTS_STOPPING,
@@ -194,6 +195,13 @@ class LinkState:
             self._take_report(display, was_told, probed=read and register == self._probe.register)
         elif read and not parameter.standby and display.values.get(POWER) == ON:
             self.apply(display, Event.WORKS)
+        elif read and not parameter.standby and display.status is Status.BUSY and self._withholds_power(display):
+            self.apply(display, Event.REPORTS_ON)
+
+    def _withholds_power(self, display: DisplayState) -> bool:
+        """Some models never report it, and then only their other answers show that they are on."""
+        failures = display.reputation.failures.get(self._probe.register)
+        return self._probe.register not in display.raws and failures is not None and failures.count >= _POWER_TRIES
 
     def set_value(self, display: DisplayState, parameter: Parameter, value: Value | None) -> None:
         name, before = parameter.name, display.values.get(parameter.name)

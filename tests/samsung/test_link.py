@@ -67,6 +67,16 @@ def test_a_model_that_refuses_the_status_is_asked_for_each_value():
     assert (link.online("tv"), states(link, "tv", *EVERYDAY, "model")) == (True, ["ON", "HDMI 1", 7, "OFF", None])
 
 
+def test_a_model_that_refuses_its_power_too_is_not_busy_for_ever():
+    link = samsung(start=False, poll_s=3)
+    link.monitor.refuses |= {"00", "11"}
+    link.run(120)
+    assert states(link, "tv", "status", "power", "volume") == ["on", None, 20]
+    link.forget()
+    link.run(600)
+    assert link.history("tv/status") == []
+
+
 def test_the_false_mute_of_standby_is_not_published():
     link = samsung(poll_s=3)
     link.monitor.values["11"] = 0
