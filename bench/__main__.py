@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import bridge
-from bench import bravia, cli, commands, console, jobs, polling, samsung, scale, wall
+from bench import bravia, cli, commands, console, doctor, jobs, polling, samsung, scale, wall
 from bench.report import HEADER, Figure, Unsound, machine, write_page
 from bench.testbed import Testbed
 from tests.support.brokers import find_program
@@ -22,6 +22,7 @@ ROWS = {
     "cli": cli.cli,
     "restore": jobs.restore,
     "gamma": jobs.gamma,
+    "report": doctor.report,
     "buttons": polling.buttons,
     "bravia": bravia.bravia,
     "samsung-set": samsung.one_set,

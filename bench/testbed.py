@@ -150,6 +150,25 @@ class Testbed(ExitStack):
             finally:
                 process.kill()
 
+    def config(
+        self,
+        cables: dict[str, Cable],
+        base: str = "bench",
+        web: dict[str, Any] | None = None,
+        entities: str = "all",
+        **settings: Any,
+    ) -> Path:
+        """The settings go to every link."""
+        links = {
+            name: {"profile": cable.profile, "port": cable.url, "baudrate": BAUDRATE}
+            | ({"displays": len(cable.monitors)} if len(cable.monitors) > 1 else {})
+            | settings
+            for name, cable in cables.items()
+        }
+        tables = tables_for(self._broker.port, base, links, homeassistant={"entities": entities})
+        tables |= {"web": web} if web else {}
+        return write_config(self._folder / f"{base}.toml", tables)
+
     @contextmanager
     def bridge(
         self,
@@ -161,15 +180,7 @@ class Testbed(ExitStack):
     ) -> Iterator[Running]:
         """`monitor2mqtt run`, with default settings but for those given, which go to every link."""
         base = f"bench{next(self._runs)}"
-        links = {
-            name: {"profile": cable.profile, "port": cable.url, "baudrate": BAUDRATE}
-            | ({"displays": len(cable.monitors)} if len(cable.monitors) > 1 else {})
-            | settings
-            for name, cable in cables.items()
-        }
-        tables = tables_for(self._broker.port, base, links, homeassistant={"entities": entities})
-        tables |= {"web": web} if web else {}
-        config = write_config(self._folder / f"{base}.toml", tables)
+        config = self.config(cables, base, web, entities, **settings)
         arguments = ["bridge", "run", "--config", str(config), "--log-level", "warning"]
         with self._run(base, arguments, list(cables.values()), topics) as running:
             running.config = config

@@ -1,5 +1,5 @@
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
@@ -9,14 +9,23 @@ from rich.console import Console
 from rich.text import Text
 
 from bridge.cli.common import ConfigOption, JsonOption, load
-from bridge.diagnosis.checkup import Finding, check_broker, check_links
+from bridge.cli.progress import progress_bar
+from bridge.diagnosis.checkup import Finding, Status, check_broker, check_links
 from bridge.diagnosis.detect import PATIENCE_S
-from bridge.diagnosis.report import report_link, report_through_bridge, versions
+from bridge.diagnosis.report import report_through_bridge, sweep_port, versions
+from bridge.diagnosis.report.privacy import TextMask, without_addresses
+from bridge.diagnosis.report.writer import Written
 from bridge.diagnosis.rights import unreadable_for_service
+from bridge.jobs.formats.output import check_writable, write_whole
 from bridge.model.errors import UserError
 from bridge.model.site import Link
 from bridge.service import logs
 from bridge.settings import Config
+
+_FOR_A_RECORDING = (
+    "for a trace, stop it (sudo systemctl stop monitor2mqtt) and run this again",
+    "or use the Bug report button of the web console",
+)
 
 PatienceOption = Annotated[
     float,
@@ -28,22 +37,31 @@ def doctor(
     target: Annotated[str | None, typer.Argument(help="Only the links of this display, link or group.")] = None,
     config: ConfigOption = None,
     report: Annotated[
-        bool, typer.Option("--report", help="Add a trace and every parameter's raw reply, for a bug report.")
+        bool,
+        typer.Option(
+            "--report",
+            help="Add every request and reply, for a bug report. Passwords, serial numbers and addresses are masked.",
+        ),
     ] = False,
+    save_profile: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="With --report: write a profile without the parameters that were refused."),
+    ] = None,
     patience_s: PatienceOption = PATIENCE_S,
     as_json: JsonOption = False,
 ) -> None:
     """Try the config, the broker and each link, and say what to do about a failure. Changes no setting."""
+    if save_profile:
+        _check_profile_file(save_profile, report=report)
     findings: list[Finding] = []
     lines: list[str] = []
-    for item in _examine(config, target, report, patience_s):
+    for item in _examine(config, target, report, patience_s, save_profile):
         if isinstance(item, Finding):
-            # Advice names factory passwords, and a mask there would tell which of them is in use.
-            findings.append(replace(item, text=logs.mask(item.text)))
+            findings.append(item)
         else:
-            lines.append(logs.mask(item))
+            lines.append(item)
         if not as_json:
-            print(findings[-1] if isinstance(item, Finding) else lines[-1], flush=True)
+            print(item, flush=True)
     failed = any(finding.status == "failed" for finding in findings)
     if as_json:
         result = {"status": "error" if failed else "ok", "findings": list(map(asdict, findings))}
@@ -52,32 +70,67 @@ def doctor(
         raise typer.Exit(1)
 
 
-def _examine(path: Path | None, target: str | None, report: bool, patience_s: float) -> Iterator[Finding | str]:
-    """Findings, and the lines of the report."""
+def _check_profile_file(path: Path, *, report: bool) -> None:
+    if not report:
+        raise UserError("--save-profile needs --report, which finds out what the monitor refuses")
+    check_writable(path)
+    if path.exists():
+        raise UserError(f"{path} exists already; give --save-profile another name")
+
+
+def _examine(
+    path: Path | None, target: str | None, report: bool, patience_s: float, profile_file: Path | None
+) -> Iterator[Finding | str]:
+    """Findings, and the lines of the report. All are masked."""
     if report:
         yield versions()
     try:
         config = load(path, "warning")
     except UserError as error:
-        yield from (Finding("config", "failed", line) for line in str(error).splitlines())
+        text = logs.mask(without_addresses(str(error)) if report else str(error))
+        yield from (Finding("config", "failed", line) for line in text.splitlines())
         return
     # The findings say what the drivers would warn of.
     logs.set_up("error")
     links = config.site.links
     if target is not None:
         links = {link.name: link for link, _ in config.site.target(target).members}
-    yield Finding("config", "ok", f"{config.source} has no mistakes")
-    yield from (Finding("config", "warning", text, (fix,)) for text, fix in unreadable_for_service(config))
+    if profile_file and len(links) > 1:
+        raise UserError(f"a profile is for one link; name it, as in `doctor {next(iter(links))} --report`")
+    mask = TextMask(config.site.links.values(), logs.mask, config.mqtt)
+
+    def masked(findings: Iterable[Finding]) -> Iterator[Finding]:
+        # Advice names factory passwords, and a mask there would tell which of them is in use.
+        return (each.masked(mask) if report else replace(each, text=logs.mask(each.text)) for each in findings)
+
+    yield from masked([Finding("config", "ok", f"{config.source} has no mistakes")])
+    yield from masked(Finding("config", "warning", text, (fix,)) for text, fix in unreadable_for_service(config))
     broker, bridge_online = check_broker(config)
-    yield from broker
-    yield from _check_links(config, list(links.values()), bridge_online, patience_s)
-    if not report:
-        return
-    if bridge_online:
-        advice = "for a trace, stop it (sudo systemctl stop monitor2mqtt) and run this again"
-        yield Finding("report", "warning", "the running bridge holds the ports, so only values follow", (advice,))
-    for link in links.values():
-        yield from report_through_bridge(config.mqtt, link) if bridge_online else report_link(link)
+    yield from masked(broker)
+    yield from masked(_check_links(config, list(links.values()), bridge_online, patience_s))
+    if report and bridge_online:
+        status: Status = "failed" if profile_file else "warning"
+        yield Finding("report", status, "the running bridge holds the ports, so only values follow", _FOR_A_RECORDING)
+        for link in links.values():
+            yield from report_through_bridge(config.mqtt, link, mask)
+    elif report:
+        yield from _record(links.values(), mask, profile_file)
+
+
+def _record(links: Iterable[Link], mask: TextMask, profile_file: Path | None) -> Iterator[Finding | str]:
+    for link in links:
+        with progress_bar(f"Reading {link.name}") as progress:
+            sweep = sweep_port(link, progress)
+        written = Written(sweep, mask)
+        yield from written.lines()
+        if not sweep.finished:
+            yield Finding("report", "failed", "interrupted; the report has what was read until then")
+            return
+        if profile_file and written.profile:
+            write_whole(profile_file, f"{written.profile}\n".encode())
+        elif profile_file:
+            advice = "switch a display on, and run this again"
+            yield Finding("report", "failed", "no profile was written, since no display was on", (advice,))
 
 
 def _check_links(config: Config, links: list[Link], through_bridge: bool, patience_s: float) -> Iterator[Finding]:

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
@@ -16,6 +16,7 @@ from bridge.diagnosis.lines import failure_of, impatient, line_to
 from bridge.diagnosis.permissions import service_advice
 from bridge.diagnosis.ports import holder_advice, opening_failure, stable_name
 from bridge.diagnosis.report import ask_running_bridge
+from bridge.diagnosis.report.privacy import TextMask
 from bridge.diagnosis.servers import raw_server, telnet_server
 from bridge.model.commands import Command
 from bridge.model.errors import UserError
@@ -45,6 +46,10 @@ class Finding:
     def __str__(self) -> str:
         lines = [f"{self.status:8}{self.subject}: {self.text}", *(f"{'':8}- {each}" for each in self.advice)]
         return "\n".join(lines)
+
+    def masked(self, mask: TextMask) -> "Finding":
+        """As it stands in a bug report."""
+        return replace(self, text=mask(self.text), advice=tuple(map(mask.addresses, self.advice)))
 
 
 def check_broker(config: Config) -> tuple[list[Finding], bool]:

@@ -47,6 +47,8 @@ def line_to(link: Link, heard: bytearray | None = None) -> Iterator[Line]:
     transport = transport_for(link)
     with closing(Line(link, transport if heard is None else _Listening(transport, heard), Clock())) as line:
         yield line
+        # Whoever opens the port next does not know that a gap is still due.
+        line.rest()
 
 
 def first_bytes(link: Link, patience_s: float) -> bytes | None:

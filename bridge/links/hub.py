@@ -21,6 +21,7 @@ from bridge.model.errors import UserError
 from bridge.model.site import Link, Site, Target
 from bridge.model.status import Status
 from bridge.protocols.driver import Driver
+from bridge.protocols.line import Line
 from bridge.protocols.trace import Observer, ReplyTimes
 from bridge.transports import Transport, transport_for
 from bridge.transports.wake import send_wake_packet
@@ -108,6 +109,11 @@ class Hub:
         future = worker.scheduler.call(step)
         worker.wake()
         return future.result()
+
+    def with_line(self, link: str, step: Callable[[Line], T]) -> T:
+        """As `call`, for a step that brings a driver of its own."""
+        line = self._worker(link).scheduler.line
+        return self.call(link, lambda _driver: step(line))
 
     def refresh(self, link: str) -> None:
         worker = self._worker(link)

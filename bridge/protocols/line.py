@@ -22,6 +22,8 @@ _JUST_NOW_S = 0.001
 # More than the longest real exchange: a chain of 255 that answers with text.
 _MAX_EXCHANGE_BYTES = 16384
 _MAX_FRAME_BYTES = 1024
+LOG_IN = "log in"
+"""The purpose of a greeting's frames in the trace."""
 LISTEN_S = 0.25
 """The quiet after a reply that shows that no other is behind it."""
 
@@ -92,7 +94,7 @@ class Line:
         if greet and not self._greeted:
             self._greeted = True
             try:
-                self.during(Turn("log in"), greet)
+                self.during(Turn(LOG_IN), greet)
             except BaseException:
                 self.close()
                 raise

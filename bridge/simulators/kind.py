@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from bridge.simulators.base import Simulator
+from bridge.simulators.replay import Derive
 
 
 @dataclass(frozen=True)
@@ -35,5 +36,7 @@ class Kind:
     """The simulator's options when it is put on a TCP port."""
     tcp_settings: Mapping[str, object] = field(default_factory=dict)
     """What the link's config then needs."""
+    derive: Derive | None = None
+    """For a replay: the answers to requests that a report lacks, where they follow from those that it has."""
     demo: Demo | None = None
     """Left out: one display, on a link that is named after the profile."""

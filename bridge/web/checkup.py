@@ -1,19 +1,19 @@
 """`doctor` and its bug report, for one link of the running bridge. Neither needs the broker."""
 
 from dataclasses import asdict, replace
-from datetime import datetime
+from functools import partial
 
 from bridge.diagnosis.checkup import Finding, ask_bridge, check_broker, check_port_name
-from bridge.diagnosis.report import report_values, versions
+from bridge.diagnosis.report import versions
+from bridge.diagnosis.report.privacy import TextMask
+from bridge.diagnosis.report.sweep import Sweep
+from bridge.diagnosis.report.writer import Written
 from bridge.jobs.base import Json
-from bridge.model.commands import Command
 from bridge.model.errors import UserError, quote, suggest
 from bridge.model.site import Link
+from bridge.protocols.errors import LinkError
 from bridge.web.backend import Bridge
 from bridge.web.tasks import Task
-from bridge.web.wire import Trace
-
-_MAX_REPORTED_FRAMES = 20_000
 
 
 def link_named(bridge: Bridge, name: object) -> Link:
@@ -28,27 +28,16 @@ def doctor(bridge: Bridge, link: Link, task: Task) -> Json:
 
 
 def report(bridge: Bridge, link: Link, task: Task) -> Json:
-    """Reads every parameter, and gives the values together with the frames that carried them."""
-
-    def read_in_turn(command: Command) -> Json:
-        outcomes: list[Json] = []
-        for done, display in enumerate(link.displays):
-            task.progress(done, len(link.displays))
-            outcomes += bridge.hub.run(replace(command, target=display.name)).as_json().get("outcomes", [])
-        return {"outcomes": outcomes}
-
-    trace = Trace(bridge, link.name, lambda: None, _MAX_REPORTED_FRAMES)
+    """The same text as `doctor --report` gives when it has the port to itself. Commands go on meanwhile."""
+    mask = TextMask(bridge.hub.site.links.values(), bridge.mask, bridge.config.mqtt)
+    findings = [str(finding.masked(mask)) for finding in _findings(bridge, link)]
+    health = f"health: {bridge.hub.health().get(link.name)}"
+    sweep = Sweep(link, partial(bridge.hub.with_line, link.name))
     try:
-        lines = [versions(), *map(str, _findings(bridge, link)), *map(bridge.mask, report_values(link, read_in_turn))]
-    finally:
-        trace.stop()
-    lines.append(f"== health: {bridge.hub.health().get(link.name)}")
-    taken = trace.take() or {"frames": [], "dropped": 0}
-    lines.append("== trace" + (f", without its first {taken['dropped']} frames" if taken["dropped"] else ""))
-    for frame in taken["frames"]:
-        time = datetime.fromtimestamp(frame["at"]).time().isoformat("milliseconds")
-        lines.append(f"{time} {frame['direction']} {frame['data']}\t{frame['meaning']}")
-    return {"report": "\n".join(lines) + "\n"}
+        sweep.run(task.progress)
+    except LinkError as error:
+        findings.append(f"the report is incomplete: {mask(str(error))}")
+    return {"report": "\n".join([versions(), *findings, health, *Written(sweep, mask).lines()]) + "\n"}
 
 
 def _findings(bridge: Bridge, link: Link) -> list[Finding]:

@@ -37,7 +37,7 @@ def expect(ran, status, *texts):
 
 @pytest.mark.parametrize("profile", NAMES)
 def test_a_report_has_every_parameter_with_its_bytes_and_changes_nothing(bench, doctor, profile):
-    where = LAN if profile == "qbtm" else SERIAL
+    where = SERIAL if profile in ON_SERIAL else LAN
     monitor = bench.attach(where, profile, baudrate=9600).monitors[0]
     before = dict(monitor.values)
     ran = doctor(profile, "--report", port=where)
@@ -45,6 +45,13 @@ def test_a_report_has_every_parameter_with_its_bytes_and_changes_nothing(bench, 
     expect(ran, 0, "tv: the monitor answers", " > ", " < ", *(f"\n{each.name} [{each.code}]: " for each in readable))
     assert (monitor.values, monitor.presses) == (before, [])
     assert "warning" not in ran.out.partition("== link")[0]
+
+
+def test_a_report_on_a_chain_is_one_sweep_and_keeps_every_gap(bench, doctor):
+    simulator = bench.attach(SERIAL, "sharp-pn", 4, baudrate=9600)
+    expect(doctor("sharp-pn", "--report", displays=4, baudrate=9600), 0, "source: monitor", "-- display tv_4, ID 4")
+    assert len(simulator.requests) <= 1.2 * len(load_profile("sharp-pn").harmless.registers)
+    assert simulator.early == []
 
 
 @pytest.mark.parametrize("profile", ON_SERIAL)

@@ -111,7 +111,12 @@ def test_doctor_and_the_report_work_while_the_broker_is_away(site):
     findings = client.task("/api/jobs/doctor", {"link": "wall"})["data"]["findings"]
     assert [(each["subject"], each["status"]) for each in findings] == [("wall", "ok"), ("broker", "failed")]
     report = client.task("/api/jobs/report", {"link": "wall"})["data"]["report"]
-    for expected in ("monitor2mqtt ", "2 of 2 monitors answer", "wall_2/power: ON", "> POWR"):
+    for expected in (
+        "monitor2mqtt ",
+        "2 of 2 monitors answer",
+        "-- display wall_2, ID 2\npower [POWR]: raw 1 = ON",
+        "> POWR",
+    ):
         assert expected in report
     site.ports["wall"].unplug()
     assert client.task("/api/jobs/doctor", {"link": "wall"})["data"]["findings"][0]["status"] == "failed"

@@ -28,4 +28,5 @@ FAMILY = Family(
         )
     },
     tiling=Lazy(f"{__name__}.wall:LgTiling"),
+    mask_reply=Lazy(f"{__name__}.masking:mask_reply"),
 )

@@ -26,4 +26,5 @@ FAMILY = Family(
         )
     },
     tiling=Lazy(f"{__name__}.wall:NecTiling"),
+    mask_reply=Lazy(f"{__name__}.masking:mask_reply"),
 )

@@ -26,4 +26,5 @@ FAMILY = Family(
             )
         )
     },
+    mask_reply=Lazy(f"{__name__}.masking:mask_reply"),
 )

@@ -110,7 +110,7 @@ function doctorCard(link) {
   const check = () => run("doctor", (data) => replace(findings, data.findings.map(findingItem)));
   const report = () => run("report", (data) => {
     download(`${link}-report.txt`, data.report);
-    note.say("The report was downloaded. It has no passwords, but does have addresses and serial numbers.", "good");
+    note.say("The report was downloaded. Passwords, addresses and serial numbers are masked in it.", "good");
   });
   const buttons = [button([icon("refresh"), "Check again"], check), button([icon("download"), "Bug report"], report)];
   const element = h("section", { class: "card stack" },

@@ -1,0 +1,3 @@
+from tests.support.console import isolated, site
+
+__all__ = ["isolated", "site"]
