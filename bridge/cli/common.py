@@ -72,6 +72,8 @@ def run_job(
         print(json.dumps(response, indent=2))
     elif response["status"] == "error":
         print(response["message"], file=sys.stderr)
+        if response["error"] in ("timeout", "unreachable"):
+            print("Check the monitor's power and the cable with `monitor2mqtt doctor`, and try again.", file=sys.stderr)
     if response["status"] == "error":
         raise typer.Exit(1)
     data: Json = response["data"]

@@ -39,7 +39,10 @@ def _save(context: JobContext, request: Request) -> Json:
     with working_on(context, link, display) as work, leaving(UNCHANGED):
         adjuster = Adjuster(work)
         if _is_off(adjuster, link, display) and not all(parameters[name].standby for name in names):
-            raise Refused(f"{display.name} is in standby, where it does not report all its settings; switch it on")
+            raise Refused(
+                f"{display.name} is in standby, where it does not report all its settings; "
+                f"switch it on with `monitor2mqtt set {display.name} power ON`"
+            )
         found = adjuster.read(display.name, [*names, *about])
         if names and all(found[name].error for name in names):
             raise error_of(found[names[0]])
@@ -164,7 +167,7 @@ class _Selection:
             return "its value in the file is null"
         is_place = name in ("wall_column", "wall_row") or name.startswith("wall_position")
         if parameter and is_place and is_copy and not self._request.with_position:
-            return "it is another display's place in the wall"
+            return "it is another display's place in the wall (--with-position includes it)"
         return ""
 
 

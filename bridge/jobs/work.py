@@ -169,4 +169,7 @@ def error_of(outcome: Outcome) -> LinkError:
 
 def need_consent(link: Link, what: str) -> None:
     if not link.allow_dangerous:
-        raise UserError(f"{what} can do harm, so it needs allow_dangerous = true on the link {link.name}")
+        raise UserError(
+            f"{what} can do harm, so it needs allow_dangerous = true on the link {link.name}; "
+            f"add that line under [links.{link.name}] in the config, and restart the bridge if it is running"
+        )

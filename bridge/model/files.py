@@ -61,7 +61,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
-    text = _without_fence(text)
+    text = without_fence(text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -70,7 +70,7 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
         raise FileMistakes(path, ["is not valid TOML: a value is too long or nested too deeply"]) from None
 
 
-def _without_fence(text: str) -> str:
+def without_fence(text: str) -> str:
     """Text that is copied from a manual or a chat may come with its Markdown fence. Line numbers stay as they are."""
     lines = text.split("\n")
     filled = [number for number, line in enumerate(lines) if line.strip()]

@@ -1,6 +1,7 @@
 """Part of `make fuzz`: the gamma readers get sound files with a few bytes changed."""
 
 import argparse
+import logging
 import random
 import tempfile
 from pathlib import Path
@@ -47,5 +48,7 @@ if __name__ == "__main__":
     parser.add_argument("--files", type=int, default=20_000)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
+    # Many of the files draw a warning about their encoding.
+    logging.getLogger("bridge").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as scratch:
         print(f"gamma files: {fuzz(arguments.seed, arguments.files, Path(scratch))} of {arguments.files} were read")

@@ -195,7 +195,17 @@ def test_a_failed_job_leaves_the_old_file(site, rig, tmp_path, profile, command)
     rig.ports[0].unplug()
     (tmp_path / "old").write_text("as it was")
     assert json.loads(run(*command, "tv", "old", "--json", status=1).out)["error"] == "unreachable"
+    assert "`monitor2mqtt doctor`" in run(*command, "tv", "old", status=1).err
     assert (tmp_path / "old").read_text() == "as it was"
+
+
+def test_a_set_with_no_bridge_saves_every_board_of_a_long_ring_or_fails(site):
+    ring, run = site("mmib", 12, served=False)
+    run("set", "tv", "brightness", "40")
+    assert [board.saved["3A9"] for board in ring.monitors] == [40] * 12
+    ring.monitors[11].refuses.add("4000")
+    assert "tv_12/brightness: it was set, but could not be saved" in run("set", "tv", "brightness", "41", status=1).err
+    assert [board.saved["3A9"] for board in ring.monitors] == [41] * 11 + [40]
 
 
 def test_discover_prints_lines_that_are_a_config(rig):

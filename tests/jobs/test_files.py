@@ -10,6 +10,7 @@ from bridge.jobs.formats import snapshot
 from bridge.jobs.formats.output import write_whole
 from bridge.model.errors import UserError
 from bridge.protocols.mmib.jobs import h86, ibf, ibm
+from bridge.protocols.sharp.jobs.tables import read_table
 from tests.jobs.samples import INTERNAL_DATA, ITEM_LIST, MACROS, SNAPSHOT_VERSION_1, VIDEO_ITEM_LIST
 
 FIRMWARE = ":020000020000FC\n:0400000001020304F2\n:00000001FF\n"
@@ -104,6 +105,13 @@ def edited_snapshot(settings, rest=""):
     return f'{{"format": "monitor2mqtt-snapshot", "version": 1, {rest}\n"settings": {settings}}}'
 
 
+def test_a_pasted_file_is_read_with_its_fence_and_a_snapshot_with_comment_lines(tmp_path):
+    text = edited_snapshot('{"name": "http://a",\n  // "bass": 1\n}')
+    assert snapshot.parse_snapshot(f"```json\n{text}\n```\n", "x").settings == {"name": "http://a"}
+    (path := tmp_path / "table").write_text("```csv\nred,green,blue\n" + "1,2,3\n" * 512 + "```\n")
+    assert read_table(path) == [(1, 2, 3)] * 512
+
+
 def test_trailing_commas_and_nulls_in_a_snapshot_are_read():
     text = edited_snapshot('{"name": "a,}\\",]", "bass": null,\n},\n', '"about": null, "unread": null, "x": [1,],')
     assert snapshot.parse_snapshot(text, "x").settings == {"name": 'a,}",]', "bass": None}
@@ -116,7 +124,7 @@ def test_trailing_commas_and_nulls_in_a_snapshot_are_read():
         (edited_snapshot("null"), '"settings" is missing or null'),
         (edited_snapshot('{"power": ON}'), "line 2, column 23: a value is missing, or is text without its quotes"),
         (edited_snapshot('{"bass": 1\n"treble": 2}'), "line 3, column 1: a comma is missing"),
-        (edited_snapshot('{\n// "bass": 1\n}'), "line 3, column 1: JSON has no comments"),
+        (edited_snapshot('{"bass": 1 // deep\n}'), "line 2, column 24: a comment must be on a line of its own"),
         (edited_snapshot("{\u201cbass\u201d: 1}"), "straight double quotes"),
         ("", "probably cut short"),
     ],

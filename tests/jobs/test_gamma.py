@@ -126,8 +126,8 @@ def test_a_block_that_differs_is_named_and_nothing_is_saved(bench):
     tv.monitor.clamps["UGGW"] = (0, 1000)
     before = state(tv.monitor)
     assert upload(tv)["message"] == (
-        "green block 1 reads back differently: level 0 is 1000, and 1010 was sent; "
-        "nothing was saved, and the monitor has its old table"
+        "green block 1 reads back differently: level 0 is 1000, and 1010 was sent, which points to noise on the line; "
+        "check the cable, and upload the table again; nothing was saved, and the monitor has its old table"
     )
     assert state(tv.monitor) == before
 

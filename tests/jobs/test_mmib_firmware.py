@@ -31,7 +31,7 @@ def test_a_download_switches_the_baud_rate_and_resends_a_refused_record(tv):
 def test_a_record_that_is_always_refused_ends_the_download(tv):
     tv.simulator.refused_lines = [2] * 9
     assert firmware(tv)["message"] == (
-        "record 3 was refused 5 times; try a lower baud rate; the board keeps its old firmware"
+        "record 3 was refused 5 times; check the cable, and try a lower --baudrate; the board keeps its old firmware"
     )
     assert (tv.monitor.firmware, tv.sent[-1]) == ([], 9600)
 

@@ -37,7 +37,8 @@ def test_a_key_that_changed_a_value():
 def test_nack():
     link = VirtualLink("mmib")
     link.monitor.refuses.add("3AA")
-    assert failure(link.set(contrast=40)) == ("refused", "NACK: the board did not take it")
+    error, message = failure(link.set(contrast=40))
+    assert (error, message.partition(";")[0]) == ("refused", "NACK: the board did not take it")
 
 
 def test_one_save_follows_a_run_of_changes():

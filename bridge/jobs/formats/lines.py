@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from bridge.model.errors import FileMistakes
-from bridge.model.files import read_text
+from bridge.model.files import read_text, without_fence
 
 # A zip (.xlsx, .ods), and the container of .xls.
 _PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -21,11 +21,12 @@ class NotText(FileMistakes):
 
 
 @contextmanager
-def mistakes_in(origin: object) -> Iterator[None]:
+def mistakes_in(origin: object, advice: str = "") -> Iterator[None]:
+    """`advice` is the next step, where it is the same for every mistake."""
     try:
         yield
     except Mistake as mistake:
-        raise FileMistakes(origin, [str(mistake)]) from None
+        raise FileMistakes(origin, [f"{mistake}. {advice}" if advice else str(mistake)]) from None
 
 
 def read_any_code_page(path: Path, max_bytes: int) -> str:
@@ -38,7 +39,7 @@ def read_any_code_page(path: Path, max_bytes: int) -> str:
     if data.startswith(_PACKED):
         raise NotText(path, ["is a workbook or an archive; save a table as CSV, or unpack the file"])
     try:
-        return read_text(path, max_bytes)
+        return without_fence(read_text(path, max_bytes))
     except FileMistakes:
         if not data:
             raise

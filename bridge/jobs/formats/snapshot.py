@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field, ValidationError, field_validator
 
 from bridge.model.errors import FileMistakes, quote
-from bridge.model.files import read_text
+from bridge.model.files import read_text, without_fence
 from bridge.model.validation import explain
 
 MAX_BYTES = 256 * 1024
@@ -21,11 +21,12 @@ VERSION = 1
 
 # A string is matched first, so that a comma inside one is left alone.
 _STRING_OR_TRAILING_COMMA = re.compile(r'("(?:[^"\\]|\\.)*+"?)|,(?=\s*+[}\]])')
+_COMMENT_LINE = re.compile(r"^[ \t]*+//.*", re.MULTILINE)
 _SAVE_ONE = "`monitor2mqtt snapshot save DISPLAY FILE` writes a snapshot"
 _CAUSES = {
-    "/#": "JSON has no comments, so delete this one",
+    "/#": "a comment must be on a line of its own, and begin with //",
     "'\u2018\u2019\u201c\u201d\u201e": 'names and text need straight double quotes (")',
-    "`": "delete the lines with ``` around the snapshot",
+    "`": "delete the lines with ``` around the snapshot, and any text outside them",
     "\u00a0\u202f": "there is a no-break space; replace it with an ordinary space",
 }
 
@@ -63,7 +64,7 @@ def read_snapshot(path: Path) -> Snapshot:
 
 def parse_snapshot(text: str, origin: object) -> Snapshot:
     # Deleting the last line of a list leaves a comma behind. A space in its place keeps the columns of messages right.
-    text = _STRING_OR_TRAILING_COMMA.sub(lambda found: found[1] or " ", text)
+    text = _STRING_OR_TRAILING_COMMA.sub(lambda found: found[1] or " ", _COMMENT_LINE.sub("", without_fence(text)))
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats, parse_constant=str)
     except (ValueError, RecursionError) as error:

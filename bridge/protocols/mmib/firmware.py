@@ -78,7 +78,7 @@ class Download:
                 return
             self.may_be_complete = False
             self.resent += 1
-        raise Refused(f"record {number} was refused {_SENDS} times; try a lower baud rate")
+        raise Refused(f"record {number} was refused {_SENDS} times; check the cable, and try a lower --baudrate")
 
     def _expect_silence(self, when: str, quiet_s: float) -> None:
         # Not `Line.settle`, which ignores NUL bytes, and here a NUL is a refusal.

@@ -46,7 +46,10 @@ class Ring:
     def check_present(self, board: int) -> None:
         self.number_boards()
         if board > self.boards and board > self.ping():
-            raise Silence(f"the ring has no board {board}", transient=False)
+            raise Silence(
+                f"the ring has no board {board}; check the link's displays and the ring's cables",
+                transient=False,
+            )
 
     def exchange(self, board: int, word: int, value: int) -> int:
         self.check_present(board)
@@ -92,5 +95,8 @@ class Ring:
             raise Silence("a board reports that the frame was lost on its way round the ring", uncertain=True)
         if reply.failed:
             # The board that complains may stand behind one that has acted.
-            raise Refused("NACK: the board did not take it", uncertain=True)
+            raise Refused(
+                "NACK: the board did not take it; its firmware may lack this item, or the input may have no signal",
+                uncertain=True,
+            )
         return reply

@@ -17,7 +17,10 @@ def find_board(site: Site, name: str) -> tuple[Link, Display]:
 
 def check_family(link: Link) -> None:
     if link.profile.protocol != "mmib":
-        raise UserError(f"this job is for MMIB boards, but the link {link.name} has the profile {link.profile.name}")
+        raise UserError(
+            f"this job is for MMIB boards, but the link {link.name} has the profile {link.profile.name}; "
+            "`monitor2mqtt snapshot save` keeps the settings of any display"
+        )
 
 
 def number_of(display: Display) -> int:

@@ -12,6 +12,7 @@ _DATA, _END = 0, 1
 _LENGTHS = {_END: 0, 2: 2, 3: 4, 4: 2, 5: 4}
 # Length, address (2), type and checksum.
 _OVERHEAD = 5
+_DAMAGED = "The file is damaged or is not MMIB firmware; get the .h86 file from the vendor again"
 
 
 def read_records(path: Path) -> list[bytes]:
@@ -21,7 +22,7 @@ def read_records(path: Path) -> list[bytes]:
 def parse_records(text: str, origin: object) -> list[bytes]:
     """The records of a file that is sound from its first line to its last."""
     records: list[bytes] = []
-    with mistakes_in(origin):
+    with mistakes_in(origin, advice=_DAMAGED):
         for number, line in numbered_lines(text):
             if records and records[-1][3] == _END:
                 raise Mistake(f"line {number}: comes after the end record")
@@ -29,7 +30,7 @@ def parse_records(text: str, origin: object) -> list[bytes]:
         if not any(record[3] == _DATA and record[0] for record in records):
             raise Mistake("holds no firmware")
         if records[-1][3] != _END:
-            raise Mistake("has no end record (:00000001FF); was it cut short?")
+            raise Mistake("has no end record (:00000001FF), so it was probably cut short")
     return records
 
 

@@ -21,7 +21,7 @@ def parse_blocks(text: str, origin: object) -> list[Block]:
     with mistakes_in(origin):
         blocks = [_block(number, line) for number, line in numbered_lines(text, "//")]
         if not blocks:
-            raise Mistake("has no blocks")
+            raise Mistake("has no blocks; `monitor2mqtt mmib backup DISPLAY FILE` writes a file that can be restored")
         if len(blocks) > MAX_BLOCKS:
             raise Mistake(f"has {len(blocks)} blocks, and the limit is {MAX_BLOCKS}; split it into two files")
         return blocks
@@ -45,10 +45,15 @@ def _block(number: int, line: str) -> Block:
         words = words[:-1] + [f"{ERASED:X}"] * (BLOCK_WORDS - len(words) + 1)
     for word in words:
         if not re.fullmatch("[0-9A-F]{4}", word):
-            raise Mistake(f"line {number}: {quote(word)} is not a word of four hexadecimal digits")
+            raise Mistake(
+                f"line {number}: {quote(word)} is not a word of four hexadecimal digits, such as 03AA; correct it"
+            )
     if len(words) != BLOCK_WORDS:
-        raise Mistake(f"line {number}: has {len(words)} words, and a block has {BLOCK_WORDS}")
+        raise Mistake(
+            f"line {number}: has {len(words)} words, and a block has {BLOCK_WORDS}; "
+            "keep each block on one line, and end a short one with FFFF ..."
+        )
     block = tuple(int(word, 16) for word in words)
     if block[0] in NO_BLOCK:
-        raise Mistake(f"line {number}: {words[0]} cannot be the identifier of a block")
+        raise Mistake(f"line {number}: {words[0]} cannot be the identifier of a block; correct or delete the line")
     return block

@@ -64,11 +64,11 @@ def parse_macros(text: str, origin: object) -> list[Macro]:
                     name = " ".join("".join(char if char.isprintable() else " " for char in part["name"]).split())
                     macros.append(Macro(button, 1 + sum(m.button == button for m in macros), name))
                 elif part["packet"] and not macros:
-                    raise Mistake(f"line {number}: a packet comes before the first MAKRO")
+                    raise Mistake(f"line {number}: a packet comes before the first MAKRO; put MAKRO1 <name> above it")
                 elif part["packet"]:
                     macros[-1].packets.append(_packet(number, part["packet"]))
         if not any(macro.packets for macro in macros):
-            raise Mistake("has no macro with a packet")
+            raise Mistake("has no macro with a packet; a macro looks like MAKRO1 <VGA 1> :01 0x138D 0x0001")
     return [macro for macro in macros if macro.packets]
 
 

@@ -108,9 +108,15 @@ class _Transfer:
                     return
             self.checksums.reverse()
         if found is None:
-            raise Refused(f"the monitor takes {block} under neither checksum rule; this model may have no USER gamma")
+            raise Refused(
+                f"the monitor refuses {block} with either kind of checksum, so this model may have no USER gamma; "
+                "check that its PICTURE menu offers USER under GAMMA"
+            )
         level, sent, held = next(row for row in zip(block.levels, values, found, strict=True) if row[1] != row[2])
-        raise Refused(f"{block} reads back differently: level {level} is {held}, and {sent} was sent")
+        raise Refused(
+            f"{block} reads back differently: level {level} is {held}, and {sent} was sent, "
+            "which points to noise on the line; check the cable, and upload the table again"
+        )
 
     def undo(self) -> str:
         """Put back the old values that are known, and say how things stand."""
@@ -163,7 +169,7 @@ def _write_table(transfer: _Transfer, new: dict[Block, Values]) -> None:
             raise Refused("the monitor keeps losing blocks; was it switched off? Upload the table again")
         transfer.work.expect(len(BLOCKS))
     if transfer.written and not transfer.verify(first := transfer.written[0], new[first]):
-        raise Refused(f"{first} has lost its new values; was the monitor switched off?")
+        raise Refused(f"{first} has lost its new values; was the monitor switched off? Upload the table again")
 
 
 def _upload(context: JobContext, request: UploadRequest) -> Json:
@@ -183,7 +189,10 @@ def _upload(context: JobContext, request: UploadRequest) -> Json:
         with leaving("the new table is saved, but USER gamma may not be selected"):
             work.retried(memory.select)
             if not work.retried(memory.is_selected):
-                raise Refused("the monitor did not take USER gamma, which some picture modes do not allow")
+                raise Refused(
+                    "the monitor did not take USER gamma, which some picture modes do not allow. "
+                    f"Choose another mode, and run `monitor2mqtt set {request.display} gamma User`"
+                )
             if "gamma" in work.link.profile.parameters:
                 work.command(Command(request.display, "get", {"gamma": ""}))
     return {"blocks": len(BLOCKS), "checksum": transfer.checksums[0]}

@@ -65,7 +65,7 @@ def parse_rows(text: str, top: int = TOP) -> Table:
     else:
         first = next((n for n, row in enumerate(rows) if row.is_data), None)
         if first is None:
-            raise Mistake("has no rows of red, green and blue")
+            raise Mistake("has no rows of red, green and blue" if rows else "is empty, so the export probably failed")
         data = rows[first:]
         columns = _unnamed_columns(rows[first - 1] if first else None, data)
     # "1.000" is a thousand only in a table whose other numbers have no decimals.
