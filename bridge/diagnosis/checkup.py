@@ -194,8 +194,8 @@ def _unreachable(
 ) -> Finding:
     endpoint = endpoint_of(link)
     if _is_about_login(str(error)):
-        family = FAMILIES[link.profile.protocol]
-        return Finding(link.name, "failed", str(error), (family.login_advice,))
+        advice = FAMILIES[link.profile.protocol].login_advice
+        return Finding(link.name, "failed", str(error).removesuffix(f"; {advice}"), (advice,))
     # Another make listens on another TCP port, or hangs up on a request that it does not know.
     other_make = endpoint.kind == "tcp" and (error.transient or not has_port_number(link.port))
     if other_make and (finding := probe_port()):

@@ -85,9 +85,9 @@ def test_a_password_is_not_sent_to_a_device_that_wants_none(projector):
 
 
 def test_a_serial_port_is_explained(projector):
-    link = projector(port="/dev/ttyUSB0")
+    link = projector(port="/dev/ttyUSB0", start=False)
+    link.monitor.mute = True
     assert "only over the network" in failure(link.set(power="ON"))[1]
-    assert not link.transport.opens
 
 
 def test_a_missing_password_is_explained(projector):

@@ -134,6 +134,15 @@ def test_a_snapshot_is_restored_by_the_devices_input_names(rig, tmp_path):
     assert (ran.status, values) == (0, saved), ran
 
 
+def test_doctor_explains_a_wrong_password_once(rig, tmp_path, broker):
+    port = rig.tcp(create("pjlink", password=PASSWORD, digests=["sha256"])).url
+    link = {"profile": "pjlink", "port": port, "password": "an old one"}
+    config = write_config(tmp_path / "config.toml", tables_for(broker.port, "doctor", {"hall": link}))
+    ran = cli("doctor", "--config", config)
+    assert ran.status == 1
+    assert " ".join(ran.out.split()).count("PJLink password in the device's menu") == 1
+
+
 def test_the_service(rig, broker, observer, tmp_path, udp_port):
     simulator = create("pjlink", password=PASSWORD, digests=["sha256"], quirks=["one command"])
     link = {"profile": "pjlink", "port": rig.tcp(simulator).url, "password": PASSWORD, **RARE_POLLS}

@@ -4,7 +4,7 @@ import math
 import secrets
 from typing import Literal
 
-from bridge.protocols.errors import Garbled, LinkError, Unreachable
+from bridge.protocols.errors import Garbled, LinkError, Silence, Unreachable
 from bridge.protocols.line import Line
 from bridge.protocols.pjlink import codec
 
@@ -46,8 +46,6 @@ class Login:
 
     def connect(self) -> bytes:
         """Open a new connection, and give what must go in front of its first request."""
-        if self._line.endpoint.kind in ("serial", "rfc2217"):
-            raise Unreachable(_NOT_SERIAL, transient=False)
         if self._line.clock.now() < self._retry_at:
             raise PasswordNeeded(_WRONG_PASSWORD)
         self._declined = False
@@ -107,7 +105,12 @@ class Login:
         self._line.make_ready(greet=self._hear_greeting)
 
     def _hear_greeting(self) -> None:
-        line = self._line.receive(codec.take_line)
+        try:
+            line = self._line.receive(codec.take_line)
+        except Silence as error:
+            if self._line.endpoint.kind == "tcp":
+                raise
+            raise Silence(f"{error}; {_NOT_SERIAL}", transient=False) from error
         if codec.is_password_refusal(line):
             raise Unreachable("the device turns logins away, perhaps after too many wrong passwords", transient=False)
         if (challenge := codec.parse_greeting(line)) is None:
