@@ -46,6 +46,8 @@ class Event(Enum):
     """By us or by anyone else."""
     PAUSE = auto()
     """It was sent something after which it needs silence, such as a reset."""
+    PAUSE_LATER = auto()
+    """It was sent something after which it needs silence when it next comes on."""
 
     SILENT = auto()
     """It was switched off, and has stopped answering."""
@@ -71,6 +73,7 @@ class Timer(Enum):
     POWER_ON = auto()
     POWER_OFF = auto()
     PAUSE = auto()
+    PAUSE_LATER = auto()
     NOT_NOW = auto()
     BUSY = auto()
     NOT_BUSY = auto()
@@ -116,6 +119,7 @@ TRANSITIONS = (
     Transition({E.NOT_NOW}, _ANY, When.ALWAYS, S.BUSY, Timer.NOT_NOW),
     Transition({E.PAUSE}, {S.UNREACHABLE, S.STARTING, S.STOPPING}, When.ALWAYS, None, Timer.PAUSE),
     Transition({E.PAUSE}, _ANY, When.ALWAYS, S.BUSY, Timer.PAUSE),
+    Transition({E.PAUSE_LATER}, _ANY, When.ALWAYS, None, Timer.PAUSE_LATER),
     Transition({E.SILENT, E.LOST}, _RUNNING, When.WARMING_UP, S.STARTING),
     Transition({E.SILENT, E.LOST}, _ANY, When.WAITING, None),
     Transition({E.SILENT}, {S.STANDBY, S.STOPPING}, When.MAY_BE_SILENT, S.STANDBY),
@@ -160,6 +164,7 @@ class Lifecycle:
     ready_at: float = -math.inf
     """The end of the warm-up."""
     busy_until: float = -math.inf
+    pause_at_next_on_s: float = 0
 
     def after(self, event: Event, now: float, pause_s: float = 0) -> "Lifecycle":
         for row in _ROWS[event, self.status]:
@@ -218,7 +223,10 @@ class Lifecycle:
     def _timers(self, timer: Timer, now: float, pause_s: float) -> dict[str, float]:
         match timer:
             case Timer.POWER_ON:
-                return {"silent_until": now + self.tuning.pause_after_on_s, "ready_at": now + self.tuning.warm_up_s}
+                silent_until = now + max(self.tuning.pause_after_on_s, self.pause_at_next_on_s)
+                return {"silent_until": silent_until, "ready_at": now + self.tuning.warm_up_s, "pause_at_next_on_s": 0}
+            case Timer.PAUSE_LATER:
+                return {"pause_at_next_on_s": pause_s}
             case Timer.POWER_OFF:
                 return {"silent_until": now + self.tuning.pause_after_off_s, "ready_at": min(now, self.ready_at)}
             case Timer.PAUSE:

@@ -160,6 +160,8 @@ class SetProcedure:
             self._wake()
         if pause_s := max(task.parameter.pause_after_s for task in self._preparation.values):
             self._state.apply(display, Event.PAUSE, pause_s)
+        if parameter.pause_after_next_on_s:
+            self._state.apply(display, Event.PAUSE_LATER, parameter.pause_after_next_on_s)
         if error:
             self._tools.poller.check(display, parameter)
             self._noted(error)

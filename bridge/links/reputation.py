@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from bridge.model.parameter import Parameter, Value
+from bridge.model.parameter import INPUT, Parameter, Value
 from bridge.protocols.trust import Evidence, Question, Verdict, judge, when
 
 # Silence weighs half as much as a refusal, since it is more often the cable's fault.
@@ -63,7 +63,9 @@ class Reputation:
         self._promised[parameter.name] = value
 
     def written(self, parameter: Parameter) -> None:
-        """A newer write may have changed it, so the next read says nothing about the last acknowledgement."""
+        """What a newer write may have changed, the next read cannot hold against the last acknowledgement."""
+        if parameter.action or parameter.refresh or parameter.name == INPUT:
+            self._promised.clear()
         self._promised.pop(parameter.name, None)
 
     def read(self, parameter: Parameter, value: Value | None) -> bool:

@@ -107,6 +107,7 @@ class Parameter(Frozen):
     per_input: bool = False
     refresh: bool = False
     pause_after_s: Wait = 0
+    pause_after_next_on_s: Wait = 0
     takes_effect_s: Wait | None = None
     states: dict[Literal["starting", "stopping", "no signal"], Codes] = {}
 

@@ -11,7 +11,7 @@ NOISE_LASTS_S = 3600
 
 
 class Question(Enum):
-    REQUEST = "May the next reply be taken as the answer to the next request?"
+    REQUEST = "Where replies do not name their request, does the next reply answer the next request?"
     READING = "Is this the monitor's value?"
     WRITE = "Has the monitor taken the value that was written?"
     REFUSAL = "Does this model lack the parameter?"
@@ -30,8 +30,6 @@ class Evidence(Flag):
 
     CHECKSUM = auto()
     """The protocol's replies name their request and carry a checksum."""
-    NAMED = auto()
-    """The protocol's replies name their request."""
 
     REPLY_OUTSTANDING = auto()
     """A reply may be under way that no request is waiting for."""
@@ -77,7 +75,6 @@ E, V = Evidence, Verdict
 # In each table, the first row whose evidence is all present gives the verdict.
 RULES: dict[Question, tuple[tuple[Evidence, Verdict], ...]] = {
     Question.REQUEST: (
-        (E.NAMED, V.ACCEPT),
         (E.REPLY_OUTSTANDING, V.RESYNCHRONISE),
         (E.NONE, V.ACCEPT),
     ),

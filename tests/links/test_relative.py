@@ -1,8 +1,13 @@
 """TOGGLE, INCREASE, DECREASE and steps."""
 
+from contextlib import closing
+
 import pytest
 
-from bridge.simulators import Fault
+from bridge.model.commands import Command
+from bridge.service.session import Local
+from bridge.settings import config_from
+from bridge.simulators import Fault, create
 from tests.faults.families import each_family
 from tests.support.virtual import VirtualLink, failure, values
 
@@ -67,6 +72,17 @@ def test_toggle_switches_all_off_if_any_is_on(profile, code, held, expected):
     for monitor, value in zip(link.monitors, held, strict=True):
         monitor.values[code] = value
     assert values(link.set(power="TOGGLE")) == [expected] * 3
+
+
+def test_a_toggle_of_a_group_waits_for_the_reading_of_every_link(rig):
+    simulators = {"near": create("sharp-pn", gap_s=0), "far": create("sony-pfm", gap_s=0, latency_s=0.2)}
+    links = {
+        name: {"profile": profile, "port": rig.pty(simulators[name]).url, "gap_s": 0}
+        for name, profile in (("near", "sharp-pn"), ("far", "sony-pfm"))
+    }
+    simulators["near"].monitors[0].values["POWR"] = 0
+    with closing(Local(config_from({"links": links, "groups": {"both": ["near", "far"]}}).site)) as session:
+        assert values(session.command(Command("both", "set", {"power": "TOGGLE"}))) == ["OFF", "OFF"]
 
 
 def test_a_monitor_that_is_away_does_not_hold_up_a_toggle():

@@ -87,6 +87,17 @@ def test_the_silence_of_one_monitor_holds_for_its_whole_chain():
     assert silence_s(link) >= 10
 
 
+def test_a_reset_may_ask_for_silence_after_the_next_power_on_too():
+    link = VirtualLink("sharp-pn", allow_dangerous=True, poll_s=5)
+    link.set(factory_reset="PRESS")
+    for expected_s in (300, 0):
+        link.set(power="OFF")
+        link.run(20)
+        started = link.clock.time
+        assert values(link.set(power="ON", volume=4)) == ["ON", 4]
+        assert expected_s <= link.clock.time - started < expected_s + 10
+
+
 def test_a_links_setting_overrides_the_profiles():
     link = VirtualLink("sony-fwd", poll_s=1, pause_after_off_s=3)
     link.set(power="OFF")
