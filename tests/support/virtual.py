@@ -204,7 +204,7 @@ class VirtualLink(Listener):
     def _command(self, target, verb, values):
         return self._result_of(Command(target, verb, values)).as_json()
 
-    def _result_of(self, command):
+    def _result_of(self, command, _progress=None):
         results = []
         self.hub.submit(command, lambda result: (results.append(result), self.on_result(result)))
         self.until(lambda: results, 600)
