@@ -65,7 +65,7 @@ def _step(parameter: Parameter, own: Parameter | None, command: Command, given: 
             raise InvalidValue(f"{parameter.name} can be set, but the monitor does not report it")
         return Step(parameter)
     if not parameter.writable:
-        raise InvalidValue(f"{parameter.name} can only be read")
+        raise InvalidValue(f"{parameter.name} can only be read; use get")
     broken = isinstance(given, str) and not given.strip().isprintable()
     if broken or (isinstance(given, float) and not math.isfinite(given)):
         raise InvalidValue(f"{parameter.name} takes {accepted(parameter)}, not {quote(given)}")

@@ -71,7 +71,7 @@ class Preparation:
                 raise InvalidValue(f"on this {'input' if parameter.by_input else 'display'}, {error}") from None
         current = yield from self._current(parameter)
         if isinstance(current, str):
-            raise InvalidValue(f"{parameter.name} is no number")
+            raise InvalidValue(f"{parameter.name} is not a number, so it takes no step")
         return stepped(own, current, value.step or 0)
 
     def _own(self, parameter: Parameter, value: Value | Relative) -> Generator[Request, Any, Parameter]:

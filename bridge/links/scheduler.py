@@ -161,7 +161,8 @@ class Scheduler:
             overdue = self._claim(self.queue.overdue(now, self.state.silent_until))
             sets = [] if overdue else self._claim_sets(now)
         if overdue:
-            self._fail_running("expired", f"it waited {EXPIRY_S} s for the link, and was not sent")
+            cause = "the link is busy with a job, or with displays that do not answer; send it again"
+            self._fail_running("expired", f"it waited {EXPIRY_S} s for the link, and was not sent: {cause}")
         elif sets:
             self._writer.advance(sets, self._may_broadcast)
             self._give_up_on_the_absent(sets)

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from bridge.clock import Clock
+from bridge.links.advice import explain
 from bridge.links.display import Changes, DisplayState
 from bridge.links.lifecycle import Event, Lifecycle
 from bridge.model.limits import within
@@ -15,7 +16,6 @@ from bridge.model.status import STATUS, Status
 from bridge.model.values import UnknownCode, decode, part_of
 from bridge.protocols.driver import NOTHING
 from bridge.protocols.errors import LinkError, NotNow, Refused, Unaddressable, Unreachable
-from bridge.transports import endpoint_of
 
 log = logging.getLogger(__name__)
 
@@ -109,15 +109,7 @@ class LinkState:
         return part_of(source, raw) if source and raw is not None else None
 
     def explain(self, display: DisplayState, error: LinkError) -> str:
-        """The error, with its likely cause if that is standby."""
-        timing = self._profile.timing
-        if isinstance(error, Refused | Unaddressable) or display.status in (Status.ON, Status.NO_SIGNAL):
-            return str(error)
-        port_is_gone = isinstance(error, Unreachable) and endpoint_of(self._link).kind != "tcp"
-        likely = (display.switched_off or timing.silent_in_standby) and not port_is_gone
-        if likely and display.mac and isinstance(error, Unreachable):
-            return f"{error}; it may have left the network in standby"
-        return f"{error}; {timing.standby_advice}" if likely and timing.standby_advice else str(error)
+        return explain(self._link, display, error)
 
     def apply(self, display: DisplayState, event: Event, pause_s: float = 0) -> None:
         before = display.lifecycle
@@ -292,7 +284,8 @@ class LinkState:
             return decode(display.own(parameter), raw, input_code=self.input_code(display))
         except UnknownCode as unknown:
             if raw != NOTHING and self._is_new(display.name, parameter.name, str(unknown)):
-                log.warning("%s reports code %s for %s, which the profile lacks", display.name, unknown, parameter.name)
+                message = "%s reports code %s for %s, which the profile lacks; a profile of your own can give it a name"
+                log.warning(message, display.name, unknown, parameter.name)
             return None
 
     def _set_online(self, display: DisplayState, news: str) -> None:

@@ -97,7 +97,7 @@ class Site:
         """The one display that `name` stands for."""
         members = self.target(name).members
         if len(members) > 1:
-            raise UserError(f"{name} is several displays; name one, such as {members[0][1].name}")
+            raise UserError(f"{name} has several displays; name one, such as {members[0][1].name}")
         return members[0]
 
 

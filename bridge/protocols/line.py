@@ -196,7 +196,7 @@ class Line:
         """Discard all that comes, until the line has been quiet for so long."""
         try:
             if not self._drain(quiet_s):
-                raise Garbled("the line does not fall silent")
+                raise Garbled("bytes keep arriving that nobody asked for")
         except TransportError as error:
             raise self._lost(error) from error
 

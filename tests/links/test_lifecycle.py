@@ -97,7 +97,7 @@ def test_the_status_can_be_got_but_not_set():
     link = VirtualLink("sharp-pn", 2)
     link.monitors[1].values["POWR"] = 2
     assert values(link.get("tv", "status")) == ["on", "no signal"]
-    assert failure(link.set("tv_1", status="on")) == ("invalid", "status can only be read")
+    assert failure(link.set("tv_1", status="on")) == ("invalid", "status can only be read; use get")
     assert "status" not in link.hub.site.target("tv").parameters
 
 

@@ -122,7 +122,7 @@ def _reply_in(line: bytes, tv: bool) -> Reply:
 def value_of(parameter: Parameter, reply: Reply) -> Raw:
     text = reply.content()
     if not _SHAPES[parameter.shape].fullmatch(text):
-        raise Garbled(f"{text[:20]!r} is no reply to {parameter.code}")
+        raise Garbled(f"{text[:20]!r} is not a valid reply to {parameter.code}")
     if parameter.shape == "number":
         return int(text.replace(" ", ""))
     return text.zfill(parameter.wire.get("width", 4)) if parameter.shape == "digits" else text

@@ -60,13 +60,13 @@ class SharpDriver(SharpDialogue):
         first, second = (self.ask(f"{code}????", None) for _ in range(2))
         if first != second or not first.isdigit() or self.line.contradicted(listen=True):
             self.line.trust.fault()
-            raise Garbled(f"{first[:20]!r} is no reliable reply to {code}")
+            raise Garbled(f"{first[:20]!r} is not a reliable reply to {code}")
         return first.lstrip("0")
 
     def _write_setting(self, command: str) -> None:
         if (reply := self.ask(command, None)) != "OK" or not self._acknowledgement_holds(readable=False):
             self.line.trust.fault()
-            raise Garbled(f"{reply[:20]!r} is no reliable reply to {command}")
+            raise Garbled(f"{reply[:20]!r} is not a reliable reply to {command}")
 
     def _write(self, parameter: Parameter, raw: Raw, address: Address) -> None:
         if not (parameter.wire.get("chain") and (request := codec.repeater_request(parameter, raw))):

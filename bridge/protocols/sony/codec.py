@@ -125,7 +125,7 @@ def unpack(parameter: Parameter, data: bytes) -> Raw:
     lead = (bytes.fromhex(parameter.code)[2:] if wire.echo else b"") + bytes.fromhex(wire.prefix)
     value = data[len(lead) :]
     if not data.startswith(lead) or not value or len(value) != (wire.size or len(value)):
-        raise Garbled(f"{data[:12].hex(' ').upper() or 'nothing'} is no answer for {parameter.name}")
+        raise Garbled(f"{data[:12].hex(' ').upper() or 'nothing'} is not a valid answer for {parameter.name}")
     if wire.version:
         return f"{value.hex()[0]}.{value.hex()[1:]}"
     if parameter.shape == "text":
