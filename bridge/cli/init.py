@@ -27,6 +27,7 @@ from bridge.settings.names import name_mistake
 _FLAGS = {
     "mqtt.host": "--host",
     "mqtt.port": "the port in --host",
+    "mqtt.websocket_path": "the path in --host",
     "mqtt.username": "--username",
     "mqtt.password": "the password",
     "mqtt.password_file": "--password-file",
@@ -43,6 +44,7 @@ _FLAGS = {
     "links.*.password_file": "--link-password-file",
 }
 _PHRASES = {
+    'mqtt.transport = "websockets"': "--host ws://HOST:PORT",
     "mqtt.password or mqtt.password_file": "mqtt.password_file",
     " or mqtt.trust_discovered": "",
     "mqtt.host is not set": "--host is not given",
@@ -65,7 +67,9 @@ def _web_option(text: str, *names: str, metavar: str | None = None) -> Any:
 def init(
     config: Annotated[Path | None, typer.Option("--config", "-c", metavar="FILE", help="The file to write.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file, keeping it as .bak.")] = False,
-    host: Annotated[str | None, _broker_option("Left out: found by mDNS.", "HOST[:PORT]")] = None,
+    host: Annotated[
+        str | None, _broker_option("Or a URL, such as wss://HOST/mqtt. Left out: found by mDNS.", "HOST[:PORT]")
+    ] = None,
     username: Annotated[str | None, _broker_option("The user name.", "NAME")] = None,
     password_file: Annotated[Path | None, _broker_option("A file that holds the password.", "FILE")] = None,
     tls: Annotated[bool, typer.Option("--tls", help="Use TLS.", rich_help_panel="Broker")] = False,

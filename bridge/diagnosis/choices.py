@@ -16,11 +16,22 @@ from bridge.transports import parse_port
 
 Table = dict[str, Any]
 
-_WITHOUT_KEYS = {"set mqtt.tls = true": "begin with mqtts://", "mqtt.host": "the host", "mqtt.port": "the port"}
+_WITHOUT_KEYS = {
+    'mqtt.transport = "websockets"': "an address that begins with ws:// or wss://",
+    "mqtt.websocket_path": "the path in the address",
+    "and mqtt.tls": "and the choice of ws:// or wss://",
+    "set mqtt.tls = true": "begin with mqtts://",
+    "mqtt.host": "the host",
+    "mqtt.port": "the port",
+}
 
 
 def broker_table(address: str) -> Table:
-    """From HOST, HOST:PORT or an mqtt:// or mqtts:// URL. Anything else is left for the config's check to refuse."""
+    """From HOST, HOST:PORT, or an mqtt, mqtts, ws or wss URL. Anything else is left for the config to refuse."""
+    if match := re.fullmatch(r"ws(s?)://([^/]+)(/.*)?", address.strip()):
+        path = {"websocket_path": match[3]} if match[3] else {}
+        usual = {"port": 443 if match[1] else 80, "transport": "websockets"}
+        return usual | broker_table(f"mqtt{match[1]}://{match[2]}") | path
     match = re.fullmatch(r"(?:(mqtts?)://)?(\[.+\]|[^:/]+)(?::(\d{1,9}))?/?", address.strip())
     if not match:
         return {"host": address}
@@ -39,6 +50,8 @@ def address_of(mqtt: Table) -> str:
     """The reverse of `broker_table`."""
     host = f"[{mqtt['host']}]" if ":" in mqtt["host"] else mqtt["host"]
     secure = any(map(mqtt.get, ("tls", "ca_file", "cert_file")))
+    if mqtt.get("transport") == "websockets" and "port" in mqtt:
+        return f"ws{'s' * secure}://{host}:{mqtt['port']}{mqtt.get('websocket_path', '')}"
     return f"{'mqtts://' * secure}{host}:{mqtt.get('port', MQTT_TLS_PORT if secure else MQTT_PORT)}"
 
 

@@ -160,6 +160,17 @@ def test_nothing_is_written_after_a_mistake(bench, init, path, flags, expected):
     assert expected in ran.err
 
 
+@pytest.mark.parametrize(
+    ("url", "port", "tls", "where"),
+    [("ws://127.0.0.1:9001", 9001, False, "/mqtt"), ("wss://127.0.0.1/broker", 443, True, "/broker")],
+)
+def test_a_broker_on_websockets(bench, init, path, url, port, tls, where):
+    bench.attach(SERIAL, "sony-pfm")
+    assert init("--link", f"tv={SERIAL}", "--host", url, "--no-test-broker").status == 0
+    mqtt = load_config(path).mqtt
+    assert (mqtt.transport, mqtt.port, mqtt.tls, mqtt.websocket_path) == ("websockets", port, tls, where)
+
+
 def test_a_serial_port_may_be_named_without_its_folder(bench, init, path):
     bench.attach("/dev/ttyUSB7", "sony-pfm")
     assert init("--link", "tv=ttyUSB7").status == 0

@@ -1,4 +1,6 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 
@@ -6,6 +8,8 @@ from bridge.jobs.wall import can_tile
 from bridge.model.loader import load_profile
 from bridge.simulators import NAMES, create
 from tests.support.bridges import QUICK, cli
+
+ROOT = Path(__file__).parents[2]
 
 
 def values(tv, *codes):
@@ -123,6 +127,15 @@ def test_an_nec_wall_that_is_on_is_switched_on_again_to_apply_its_new_layout(ben
     assert tv.job("wall", link="tv", layout="1x2")["status"] == "ok"
     sets = [request[8:16] for request in tv.sent if request[4:5] == b"E"]
     assert (sets[-2:], sets.count(b"02D30002")) == ([b"02D30002"] * 2, 2)
+
+
+@pytest.mark.parametrize("profile", NAMES)
+def test_the_manual_lists_the_sizes_that_the_job_names(bench, profile):
+    tv = bench(profile, start=False)
+    listed = re.search(rf"^\| `{profile}` \| (.*?) \|", (ROOT / "docs/walls.md").read_text(), re.MULTILINE)
+    named = re.search(r"the sizes that work are (.*)", tv.job("wall", link="tv", layout="99x99")["message"])
+    numbers = [re.findall(r"\d+", each[1]) if each else None for each in (listed, named)]
+    assert numbers[0] == numbers[1]
 
 
 def test_a_value_that_is_acknowledged_and_not_taken_is_a_failure(bench):
