@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.helpers import boxes, check_looks, press, row, tab_to, tile
+from tests.browser.helpers import PHONE, boxes, check_looks, press, row, tab_to, tile
 
 
 def test_tiles_hang_as_the_wall_does_and_show_status_input_and_alarms(site, page, visit):
@@ -19,6 +19,8 @@ def test_tiles_hang_as_the_wall_does_and_show_status_input_and_alarms(site, page
     assert one["y"] == two["y"] < three["y"] == four["y"]
     tile(page, "wall_1").get_by_role("checkbox").check()
     check_looks(page)
+    page.set_viewport_size(PHONE)
+    assert page.locator(".tile a").evaluate_all("all => all.every((name) => name.scrollWidth <= name.clientWidth)")
 
 
 def test_search_and_filters_survive_an_action(site, page, visit):

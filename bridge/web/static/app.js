@@ -1,7 +1,7 @@
 // The frame of the console, and the choice of page.
 
 import { connect, listen, request, state, watch } from "./connection.js";
-import { h, heading, icon, replace, setText } from "./dom.js";
+import { h, heading, icon, prose, replace, setText } from "./dom.js";
 import { jobsPage } from "./jobs.js";
 import { overviewPage } from "./overview.js";
 import { setupPage } from "./setup.js";
@@ -43,7 +43,7 @@ listen((message) => {
   document.body.classList.toggle("disconnected", lost);
   setText(connection, lost ? "The connection to the bridge is lost. Reconnecting…" : "");
   brokerProblem.hidden = lost || !state.broker_problem;
-  setText(brokerProblem, `Not connected to MQTT: ${state.broker_problem}.`);
+  if ("broker_problem" in message) replace(brokerProblem, prose(`Not connected to MQTT: ${state.broker_problem}.`));
   if ("broker" in message) {
     showBadge(broker, state.broker ? { text: "MQTT online", tone: "good" } : { text: "MQTT offline", tone: "warn" });
   }
