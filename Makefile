@@ -17,7 +17,7 @@ test-ha: $(TEST)/installed
 	$(TEST)/bin/pytest tests/real_ha $(ARGS)
 
 test-image: $(TEST)/installed
-	bash .ci/image $(ARGS)
+	IMAGE_PYTHON=$(TEST)/bin/python bash .ci/image $(ARGS)
 
 soak: $(TEST)/installed
 	$(TEST)/bin/python -m tests.faults.soak $(ARGS)

@@ -66,6 +66,7 @@ if [ -z "$root" ]; then
     systemctl daemon-reload
     systemctl enable --quiet monitor2mqtt
     systemctl stop monitor2mqtt
+    [ -x /bin/kill ] || echo "Warning: systemctl reload needs /bin/kill, which is missing. On Debian: apt install procps" >&2
 fi
 find "$home" -maxdepth 1 -name 'venv.*' ! -name "$(basename "$venv")" -exec rm -rf {} +
 

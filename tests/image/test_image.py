@@ -25,30 +25,33 @@ def buildah(*words):
 
 @pytest.fixture(scope="module")
 def image():
-    """The name of a container made from the image, and the image's settings."""
+    """Two containers made from the image, and the image's settings."""
     assert "IMAGE" in os.environ, "run these tests with `make test-image`"
-    container = buildah("from", "--pull-never", os.environ["IMAGE"])
-    yield container, json.loads(buildah("inspect", "--type", "image", os.environ["IMAGE"]))["Docker"]["config"]
-    buildah("rm", container)
+    names = [buildah("from", "--pull-never", os.environ["IMAGE"]) for _ in range(2)]
+    yield *names, json.loads(buildah("inspect", "--type", "image", os.environ["IMAGE"]))["Docker"]["config"]
+    buildah("rm", *names)
 
 
 class Container:
-    """buildah gives each command a /dev/shm of its own, so one folder is mounted there for all of them."""
+    """The bridge in one container, and other commands in a second one with the same mounts, /dev/shm among them.
+
+    buildah has nothing like `docker exec`: a second command in one container removes the first one's mounts as it ends.
+    """
 
     def __init__(self, image, folder, stack):
-        (self._name, self._settings), self._log, self._stack = image, folder / "log", stack
+        self._for_bridge, self._for_commands, self._settings = image
+        self._log, self._stack = folder / "log", stack
         (folder / "shm").mkdir()
         (folder / "shm").chmod(0o1777)
         self.options = [f"--volume={folder}/shm:/dev/shm"]
 
-    def command(self, *words):
-        return ["buildah", "run", *self.options, self._name, "--", *words]
-
     def run(self, *words):
-        return subprocess.run(self.command(*words), stdout=subprocess.PIPE, text=True, stdin=subprocess.DEVNULL)
+        return subprocess.run(
+            self._command(self._for_commands, *words), stdout=subprocess.PIPE, text=True, stdin=subprocess.DEVNULL
+        )
 
     def start(self):
-        command = self.command(*self._settings["Entrypoint"], *self._settings["Cmd"])
+        command = self._command(self._for_bridge, *self._settings["Entrypoint"], *self._settings["Cmd"])
         with self._log.open("wb") as log:
             self._popen = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
         self._stack.callback(self._kill)
@@ -66,6 +69,9 @@ class Container:
     def stop(self):
         os.kill(self.bridge(), signal.SIGTERM)
         return self._popen.wait(PATIENCE_S)
+
+    def _command(self, name, *words):
+        return ["buildah", "run", *self.options, name, "--", *words]
 
     def _kill(self):
         if self._popen.poll() is None:
