@@ -2,8 +2,11 @@
 
 import io
 import json
+import os
+import signal
 import sys
 from collections.abc import Container
+from contextlib import suppress
 from importlib import import_module
 from typing import Annotated
 
@@ -60,6 +63,11 @@ def main(arguments: list[str] | None = None) -> None:
         # A terminal's encoding may lack the letters of a user's name or path.
         sys.stdout.reconfigure(errors="backslashreplace")
     command = [word for word in arguments if not word.startswith("-")][:1]
+    if command == ["run"]:
+        # Until the service takes the signal over. Home Assistant logs any other status as a failure, and a container's
+        # first process would ignore the signal.
+        with suppress(ValueError):
+            signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
     try:
         application(command)(arguments, prog_name=PROGRAM)
     except UserError as error:

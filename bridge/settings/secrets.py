@@ -9,6 +9,7 @@ from typing import TypeVar
 from bridge.model.errors import FileMistakes
 from bridge.model.files import read_text
 from bridge.settings.certificates import load_certificates
+from bridge.settings.environment import is_add_on
 from bridge.settings.fields import Login
 from bridge.settings.mistakes import Key, Mistakes
 from bridge.settings.mqtt import MqttSettings
@@ -60,7 +61,8 @@ def complete_mqtt(mqtt: MqttSettings, folder: Path, credential: Path | None, mis
     mqtt = with_password(mqtt, ("mqtt",), folder, mistakes)
     if mqtt.password and not mqtt.username and not mistakes.at(("mqtt", "username")):
         mistakes.add(("mqtt", "username"), "is missing, and MQTT sends no password without one")
-    if mqtt.password and not (mqtt.host or mqtt.trust_discovered or mistakes.at(("mqtt", "host"))):
+    # An add-on never looks for a broker by mDNS.
+    if mqtt.password and not (mqtt.host or mqtt.trust_discovered or is_add_on() or mistakes.at(("mqtt", "host"))):
         mistakes.add(
             ("mqtt", "host"),
             "is missing, and any machine can claim to be the broker by mDNS, so the password is not sent; "

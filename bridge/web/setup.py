@@ -126,7 +126,9 @@ class Setup:
     def _try_broker(self, answers: _Answers, task: Task) -> Json:
         given = self._options.mqtt
         if not (answers.address or self._options.needs_broker):
-            self._mqtt = given | answers.table("base_topic")
+            mqtt = given | answers.table("base_topic")
+            survey.broker_settings(mqtt, self._options.path.parent)
+            self._mqtt = mqtt
             return {}
         mqtt = choices.broker_table(answers.address) | answers.table("username", "password", "base_topic", "ca_file")
         # A login or certificate from the command line is only for the broker that was named there.

@@ -1,5 +1,6 @@
 """The add-on's real process, against a stand-in Supervisor."""
 
+import os
 import signal
 import socket
 
@@ -65,6 +66,33 @@ def test_the_real_addresses_do_not_follow_supervisor_api(monkeypatch):
     monkeypatch.setenv("SUPERVISOR_API", "http://127.0.0.1:1")
     binding = ingress_binding()
     assert (binding.host, binding.port, binding.trusted_peer) == ("0.0.0.0", 8099, "172.30.32.2")
+
+
+def test_sigterm_gives_status_0_while_the_supervisor_hangs(add_on, tables):
+    write_config(add_on.config, tables)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        silent.settimeout(PATIENCE_S)
+        add_on.variables["SUPERVISOR_API"] = f"http://127.0.0.1:{silent.getsockname()[1]}"
+        process = add_on.start()
+        with silent.accept()[0]:
+            assert process.stop() == 0
+
+
+def test_sigterm_gives_status_0_before_the_service_has_started(add_on, tmp_path):
+    # A library that takes its time to load.
+    (tmp_path / "tornado.py").write_text("import time; print('loading', flush=True); time.sleep(600)")
+    path = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
+    with Process(tmp_path / "log", "run", env=add_on.variables | {"PYTHONPATH": path}) as add_on.process:
+        add_on.process.wait_for_log("loading")
+        assert add_on.process.stop() == 0
+
+
+def test_a_login_without_a_host_gives_way_to_the_supervisors(add_on, supervisor, broker, observer, tables):
+    supervisor.register(broker.port)
+    tables["mqtt"] |= {"username": "old", "password": "of another broker"}
+    write_config(add_on.config, tables)
+    add_on.start()
+    observer.wait("bridge/state", "online")
 
 
 def test_a_broker_in_the_config_wins(add_on, supervisor, broker, observer, tables):

@@ -25,65 +25,64 @@ def buildah(*words):
 
 @pytest.fixture(scope="module")
 def image():
-    """Two containers made from the image, and the image's settings."""
+    """The name of a container made from the image, and the image's settings."""
     assert "IMAGE" in os.environ, "run these tests with `make test-image`"
-    names = [buildah("from", "--pull-never", os.environ["IMAGE"]) for _ in range(2)]
-    yield *names, json.loads(buildah("inspect", "--type", "image", os.environ["IMAGE"]))["Docker"]["config"]
-    buildah("rm", *names)
+    name = buildah("from", "--pull-never", os.environ["IMAGE"])
+    yield name, json.loads(buildah("inspect", "--type", "image", os.environ["IMAGE"]))["Docker"]["config"]
+    buildah("rm", name)
 
 
 class Container:
-    """The bridge in one container, and other commands in a second one with the same mounts, /dev/shm among them.
-
-    buildah has nothing like `docker exec`: a second command in one container removes the first one's mounts as it ends.
-    """
+    """`options` are those of `buildah run`."""
 
     def __init__(self, image, folder, stack):
-        self._for_bridge, self._for_commands, self._settings = image
-        self._log, self._stack = folder / "log", stack
-        (folder / "shm").mkdir()
-        (folder / "shm").chmod(0o1777)
-        self.options = [f"--volume={folder}/shm:/dev/shm"]
-
-    def run(self, *words):
-        return subprocess.run(
-            self._command(self._for_commands, *words), stdout=subprocess.PIPE, text=True, stdin=subprocess.DEVNULL
-        )
+        (self._name, self._settings), self._log, self._stack = image, folder / "log", stack
+        self.options, self.pid = [], None
 
     def start(self):
-        command = self._command(self._for_bridge, *self._settings["Entrypoint"], *self._settings["Cmd"])
+        command = self._in_new_container(*self._settings["Entrypoint"], *self._settings["Cmd"])
         with self._log.open("wb") as log:
             self._popen = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
         self._stack.callback(self._kill)
+        wait_for(lambda: "INFO" in self._log.read_text(), "the bridge to start")
+        self.pid = _last_descendant(self._popen.pid)
+
+    def run(self, *words):
+        """Like `docker exec` while the bridge runs, and otherwise like `docker run`."""
+        command = self._beside_bridge(*words) if self.pid else self._in_new_container(*words)
+        return subprocess.run(command, stdout=subprocess.PIPE, text=True, stdin=subprocess.DEVNULL)
 
     def is_healthy(self):
         return self.run(*self._settings["Healthcheck"]["Test"][1:]).returncode == 0
 
-    def bridge(self):
-        """The bridge's process ID. It is the last in a line of buildah's helper processes."""
-        pid = self._popen.pid
-        while children := [each for file in Path(f"/proc/{pid}/task").glob("*/children") for each in _numbers(file)]:
-            pid = children[0]
-        return pid
-
     def stop(self):
-        os.kill(self.bridge(), signal.SIGTERM)
+        os.kill(self.pid, signal.SIGTERM)
+        self.pid = None
         return self._popen.wait(PATIENCE_S)
 
-    def _command(self, name, *words):
-        return ["buildah", "run", *self.options, name, "--", *words]
+    def _in_new_container(self, *words):
+        return ["buildah", "run", *self.options, self._name, "--", *words]
+
+    def _beside_bridge(self, *words):
+        """Not a second `buildah run`, which removes the first one's mounts when it ends."""
+        process = Path(f"/proc/{self.pid}")
+        user = [f"--setuid={process.stat().st_uid}", f"--setgid={process.stat().st_gid}"]
+        variables = (process / "environ").read_text().split("\0")[:-1]
+        return ["nsenter", f"--target={self.pid}", "--mount", "--root", "--wd", *user, "env", "-i", *variables, *words]
 
     def _kill(self):
         if self._popen.poll() is None:
-            os.kill(self.bridge(), signal.SIGKILL)
+            os.kill(_last_descendant(self._popen.pid), signal.SIGKILL)
             self._popen.wait()
         print(self._log.read_text())
 
 
-def _numbers(file):
-    with suppress(OSError):
-        return list(map(int, file.read_text().split()))
-    return []
+def _last_descendant(pid):
+    """buildah starts the bridge through a line of helper processes."""
+    for file in Path(f"/proc/{pid}/task").glob("*/children"):
+        with suppress(OSError, IndexError):
+            return _last_descendant(int(file.read_text().split()[0]))
+    return pid
 
 
 @pytest.fixture
@@ -122,7 +121,7 @@ def test_with_variables_alone_as_another_user(container, mosquitto, rig):
     container.start()
     with Observer(mosquitto.port, "monitor2mqtt") as observer:
         set_volume(observer, chain)
-        assert Path(f"/proc/{container.bridge()}").stat().st_uid == USER
+        assert Path(f"/proc/{container.pid}").stat().st_uid == USER
         assert container.run("monitor2mqtt", "get", "wall_3", "volume").stdout == "30\n"
         wait_for(container.is_healthy)
         assert container.stop() == 0
