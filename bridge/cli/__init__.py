@@ -5,8 +5,8 @@ import json
 import os
 import signal
 import sys
-from collections.abc import Container
-from contextlib import suppress
+from collections.abc import Container, Iterator
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from typing import Annotated
 
@@ -56,6 +56,19 @@ def application(wanted: Container[str]) -> typer.Typer:
     return app
 
 
+@contextmanager
+def _exiting_on_sigterm() -> Iterator[None]:
+    """Covers the time until the service has loaded and handles the signal itself.
+
+    Home Assistant logs any status but 0 as a failure, and a container's first process would ignore the signal.
+    """
+    before = signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Ends with `SystemExit`."""
     arguments = sys.argv[1:] if arguments is None else arguments
@@ -63,13 +76,9 @@ def main(arguments: list[str] | None = None) -> None:
         # A terminal's encoding may lack the letters of a user's name or path.
         sys.stdout.reconfigure(errors="backslashreplace")
     command = [word for word in arguments if not word.startswith("-")][:1]
-    if command == ["run"]:
-        # Until the service takes the signal over. Home Assistant logs any other status as a failure, and a container's
-        # first process would ignore the signal.
-        with suppress(ValueError):
-            signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
     try:
-        application(command)(arguments, prog_name=PROGRAM)
+        with _exiting_on_sigterm() if command == ["run"] else nullcontext():
+            application(command)(arguments, prog_name=PROGRAM)
     except UserError as error:
         print(error, file=sys.stderr)
         if "--json" in arguments:

@@ -87,6 +87,8 @@ def _last_descendant(pid):
 
 @pytest.fixture
 def container(image, tmp_path, rig):
+    # A bridge that was killed in an earlier test has left this behind.
+    Path("/dev/shm/monitor2mqtt.health").unlink(missing_ok=True)
     with ExitStack() as stack:
         yield Container(image, tmp_path, stack)
 
