@@ -200,13 +200,19 @@ def test_reports_that_look_alike_are_not_confused(fault, delay_s):
 
 
 @each_profile
-def test_a_stray_report_is_neither_published_nor_written_back(profile):
+@pytest.mark.parametrize("true_one_is_damaged", [False, True])
+def test_a_stray_report_is_neither_published_nor_written_back(profile, true_one_is_damaged):
     link = VirtualLink(profile)
     link.monitor.values["45/0"] = 20
     answer, stray = link.simulator.answer, [link.simulator.stray()]
 
     def after_a_stray_report(request, now, began=None):
-        return ([Emission(now, stray.pop())] if stray else []) + answer(request, now, began)
+        replies = answer(request, now, began)
+        if not stray:
+            return replies
+        (true,) = replies
+        checksum = bytes([true.data[-1] ^ true_one_is_damaged])
+        return [Emission(now, stray.pop()), Emission(true.at, true.data[:-1] + checksum)]
 
     link.simulator.answer = after_a_stray_report
     assert values(link.set(volume="INCREASE")) == [21]

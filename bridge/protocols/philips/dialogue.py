@@ -1,7 +1,6 @@
 """One request at a time to the displays of a link, and which reply belongs to it."""
 
 from collections.abc import Callable, Collection
-from contextlib import suppress
 
 from bridge.protocols.driver import at_risk
 from bridge.protocols.errors import Garbled, LinkError, Unreachable
@@ -69,12 +68,16 @@ class Dialogue:
                     return reply
             return None
 
-        with suppress(Garbled, Unreachable):
-            if self._line.listen(take, self._listen_s):
-                self._line.trust.noise(self._line.clock.now())
-                self._in_doubt.add(report.id)
-                return True
-        return False
+        try:
+            found = self._line.listen(take, self._listen_s) is not None
+        except Garbled:
+            found = True  # a damaged frame may have been the true answer
+        except Unreachable:
+            found = False  # a display may hang up after its reply
+        if found:
+            self._line.trust.noise(self._line.clock.now())
+            self._in_doubt.add(report.id)
+        return found
 
     def _is_contradicted(self, id_: int, *, listen: bool) -> bool:
         if contradicted := self._line.contradicted(listen=listen):
