@@ -3,7 +3,6 @@
 from bridge.model.site import Link
 from bridge.transports.base import Transport, TransportError
 from bridge.transports.endpoint import Endpoint, parse_port
-from bridge.transports.serial_port import Rfc2217Transport, SerialTransport
 from bridge.transports.tcp import TcpTransport
 
 __all__ = ["Endpoint", "Transport", "TransportError", "endpoint_of", "parse_port", "transport_for"]
@@ -18,5 +17,8 @@ def transport_for(link: Link) -> Transport:
     endpoint = endpoint_of(link)
     if endpoint.kind == "tcp":
         return TcpTransport(endpoint)
+    # Not at the top: a site on TCP, and a command that goes through the broker, do not need pyserial.
+    from bridge.transports.serial_port import Rfc2217Transport, SerialTransport
+
     kind = SerialTransport if endpoint.kind == "serial" else Rfc2217Transport
     return kind(endpoint, link.tuning.baudrate, link.tuning.parity)

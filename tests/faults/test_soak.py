@@ -10,8 +10,11 @@ from tests.faults.soak_link import SoakLink
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_random_commands_and_faults_break_no_promise(name, tmp_path):
     link = SoakLink(SCENARIOS[name], 0, tmp_path)
-    link.play(100)
-    link.play(100)
+    # A run of faults can leave a link little time to work, so it plays on until there is enough to judge.
+    for stretch in range(10):
+        link.play(100)
+        if stretch and min(link.counts[kind] for kind in ("ok", "values", "faults")) > 30:
+            break
     assert link.findings == []
     assert min(link.counts[kind] for kind in ("ok", "values", "faults")) > 30
 

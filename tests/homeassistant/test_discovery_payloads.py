@@ -73,12 +73,13 @@ def test_what_is_dangerous_has_no_entity_without_consent(site):
 
 
 def test_a_device_shows_what_was_read_and_nothing_else(site):
-    facts = {"model": "PFM-42X1", "serial_number": 2000123, "firmware": "1.02"}
+    facts = {"model": "PFM-42X1", "serial_number": 2000123, "firmware": "1.02", "manufacturer": "SONY"}
     assert facts.keys() == DEVICE_FACTS
-    shown = {"model": "PFM-42X1", "serial_number": "2000123", "sw_version": "1.02", "manufacturer": "Sony"}
+    shown = {"model": "PFM-42X1", "serial_number": "2000123", "sw_version": "1.02", "manufacturer": "SONY"}
     assert payload(site, "plasma", facts)["device"].items() >= shown.items()
     unread = payload(site, "plasma", dict.fromkeys(facts) | {"volume": 3})
     assert unread == payload(site, "plasma")
+    assert unread["device"]["manufacturer"] == "Sony"
     assert not unread["device"].keys() & {"model", "serial_number", "sw_version"}
 
 

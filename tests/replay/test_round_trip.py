@@ -199,7 +199,7 @@ def test_a_login_that_the_monitor_echoes_is_masked():
 @pytest.mark.parametrize(
     ("old", "new", "problem"),
     [
-        (r"< 15\r\n", r"< 1x\r\n", "tv/volume: '1x' is no reply to VOLM"),
+        (r"< 15\r\n", r"< 1x\r\n", "tv/volume: '1x' is not a valid reply to VOLM"),
         (r"< 15\r\n", r"< 16\r\n", "tv/volume: recorded as raw 15 = 15, but now 16"),
         (r"> VOLM????", r"> VOLX????", "tv/volume: no reply in 3 s"),
     ],
