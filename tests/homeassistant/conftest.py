@@ -4,7 +4,7 @@ import jinja2
 import pytest
 
 from bridge.settings import config_from
-from tests.homeassistant.scenes import Scene
+from tests.homeassistant.deployment import Deployment
 
 AWKWARD = "{{ 7 * 7 }} {% x %} !secret: 'a' \"b\" #c *d* <b>é</b>"
 
@@ -42,7 +42,7 @@ def render():
 
 
 @pytest.fixture
-def scene(broker, rig):
+def deployment(broker, rig):
     """Its bridges stop before the rig."""
-    with Scene(broker.port) as started:
+    with Deployment(broker.port) as started:
         yield started

@@ -5,7 +5,7 @@ import json
 from bridge.homeassistant.discovery import SiteDevices
 from bridge.settings import config_from
 from bridge.simulators import create
-from tests.homeassistant.scenes import absent
+from tests.homeassistant.deployment import absent
 from tests.support.bridges import QUICK
 from tests.support.brokers import wait_for
 
@@ -26,18 +26,18 @@ def test_common_announces_exactly_the_entities_that_start_enabled():
     assert len(json.dumps(common["wall_1"])) < len(json.dumps(everything["wall_1"])) / 8
 
 
-def test_a_change_to_common_removes_the_other_entities_and_keeps_their_topics(scene):
-    service = scene.start(absent("tv"))
-    before = scene.devices()["m--tv"]["components"]
-    scene.live.publish("m/tv/model", "LC-60", retain=True)
+def test_a_change_to_common_removes_the_other_entities_and_keeps_their_topics(deployment):
+    service = deployment.start(absent("tv"))
+    before = deployment.devices()["m--tv"]["components"]
+    deployment.live.publish("m/tv/model", "LC-60", retain=True)
 
-    scene.reload(service, absent("tv"), homeassistant={"entities": "common"})
+    deployment.reload(service, absent("tv"), homeassistant={"entities": "common"})
 
-    gone = before.keys() - scene.devices()["m--tv"]["components"].keys()
-    removal = scene.payloads()["m--tv"][-2]["components"]
+    gone = before.keys() - deployment.devices()["m--tv"]["components"].keys()
+    removal = deployment.payloads()["m--tv"][-2]["components"]
     assert "model" in gone
     assert {key for key, each in removal.items() if each.keys() == {"platform"}} == gone
-    assert scene.retained()["m/tv/model"] == "LC-60"
+    assert deployment.retained()["m/tv/model"] == "LC-60"
 
 
 def test_no_device_of_the_bridge_grows_with_the_site():
@@ -52,20 +52,20 @@ def test_no_device_of_the_bridge_grows_with_the_site():
     assert {f"binary_sensor.m_bridge_link{number:03}_connected" for number in range(200)} <= ids
 
 
-def test_status_and_wake_are_available_while_the_display_is_not(scene):
-    scene.start(absent("tv"))
-    scene.live.wait("m/tv/status", "unreachable")
-    components = scene.devices()["m--tv"]["components"]
+def test_status_and_wake_are_available_while_the_display_is_not(deployment):
+    deployment.start(absent("tv"))
+    deployment.live.wait("m/tv/status", "unreachable")
+    components = deployment.devices()["m--tv"]["components"]
     status = components["status"]
     assert (status["default_entity_id"], status["entity_category"]) == ("sensor.tv_status", "diagnostic")
     assert status["options"] == ["unreachable", "standby", "starting", "on", "no signal", "stopping", "busy"]
     assert status.get("enabled_by_default", True)
     for entity in (status, components["power--on"]):
-        assert entity["availability"] == [{"topic": f"{scene.root}/m/bridge/state"}]
-    assert scene.live.latest.get("m/tv/power", "None") == "None"
+        assert entity["availability"] == [{"topic": f"{deployment.root}/m/bridge/state"}]
+    assert deployment.live.latest.get("m/tv/power", "None") == "None"
 
 
-def test_the_options_and_ranges_that_a_display_reports_reach_its_entities(scene, rig, render):
+def test_the_options_and_ranges_that_a_display_reports_reach_its_entities(deployment, rig, render):
     projector, monitor = create("pjlink", latency_s=0), create("nec", gap_s=0, latency_s=0)
     monitor.monitors[0].levels["0062"] = range(61)
     links = {
@@ -75,24 +75,24 @@ def test_the_options_and_ranges_that_a_display_reports_reach_its_entities(scene,
     first = payloads(links)["beamer"]["components"]["input"]
     assert render(first["value_template"], "HDBaseT") == "None"
 
-    scene.start(links)
+    deployment.start(links)
 
     def entity(device, key):
-        return scene.payloads()[f"m--{device}"][-1]["components"][key]
+        return deployment.payloads()[f"m--{device}"][-1]["components"][key]
 
     wait_for(lambda: "HDBaseT" in entity("beamer", "input")["options"])
     assert render(entity("beamer", "input")["value_template"], "HDBaseT") == "HDBaseT"
     wait_for(lambda: entity("tv", "volume")["max"] == 60)
 
 
-def test_a_links_entities_are_moved_and_not_removed_when_they_change_device(scene):
+def test_a_links_entities_are_moved_and_not_removed_when_they_change_device(deployment):
     links = {name: link for number in range(17) for name, link in absent(f"tv{number}").items()}
-    service = scene.start(links, homeassistant={"entities": "common"})
-    since = len(scene.live.messages)
+    service = deployment.start(links, homeassistant={"entities": "common"})
+    since = len(deployment.live.messages)
 
-    scene.reload(service, absent("new") | links, homeassistant={"entities": "common"})
+    deployment.reload(service, absent("new") | links, homeassistant={"entities": "common"})
 
-    wait_for(lambda: "m--bridge__2" in scene.payloads(since))
-    unload, current = scene.payloads(since)["m--bridge"]
+    wait_for(lambda: "m--bridge__2" in deployment.payloads(since))
+    unload, current = deployment.payloads(since)["m--bridge"]
     assert (unload, "tv15--connected" in current["components"]) == ({"migrate_discovery": True}, False)
-    assert "tv15--connected" in scene.devices()["m--bridge__2"]["components"]
+    assert "tv15--connected" in deployment.devices()["m--bridge__2"]["components"]

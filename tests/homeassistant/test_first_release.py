@@ -38,15 +38,15 @@ def test_discovery_topics_unique_ids_and_entity_ids_are_the_same():
         assert released.items() <= ids[topic].items()
 
 
-def test_its_inventory_tells_what_to_remove(scene):
-    inventory = json.dumps(RELEASED["inventory"]).replace('"homeassistant"', f'"{scene.root}/ha"')
-    scene.live.publish("m/bridge/inventory", inventory, retain=True)
+def test_its_inventory_tells_what_to_remove(deployment):
+    inventory = json.dumps(RELEASED["inventory"]).replace('"homeassistant"', f'"{deployment.root}/ha"')
+    deployment.live.publish("m/bridge/inventory", inventory, retain=True)
     for name in ("Wall-A", "qbtm"):
-        scene.live.publish(f"m/{name}/volume", "7", retain=True)
+        deployment.live.publish(f"m/{name}/volume", "7", retain=True)
 
-    scene.start({"qbtm": RELEASED["config"]["links"]["qbtm"]})
+    deployment.start({"qbtm": RELEASED["config"]["links"]["qbtm"]})
 
-    assert scene.payloads()["m--Wall-2dA"] == [None]
-    assert None not in scene.payloads()["m--qbtm"]
-    retained = scene.retained()
+    assert deployment.payloads()["m--Wall-2dA"] == [None]
+    assert None not in deployment.payloads()["m--qbtm"]
+    retained = deployment.retained()
     assert (retained.get("m/Wall-A/volume"), retained["m/qbtm/volume"]) == (None, "7")

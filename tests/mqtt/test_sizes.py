@@ -10,7 +10,7 @@ from bridge.mqtt.folding import fold, shorten
 from bridge.mqtt.inventory import Record
 from bridge.mqtt.remote import Remote
 from bridge.mqtt.stream import MAX_PACKET_BYTES
-from tests.homeassistant.scenes import Scene, absent
+from tests.homeassistant.deployment import Deployment, absent
 from tests.support.brokers import Mosquitto, wait_for
 
 TV = absent("tv", "sharp-pn")
@@ -33,8 +33,8 @@ def limited(tmp_path):
     return lambda line: Mosquitto(tmp_path, f"allow_anonymous true\n{line}")
 
 
-def parts(scene, name="m--tv"):
-    return {topic: each for topic, each in scene.devices().items() if topic.partition("--part")[0] == name}
+def parts(deployment, name="m--tv"):
+    return {topic: each for topic, each in deployment.devices().items() if topic.partition("--part")[0] == name}
 
 
 def entities(found):
@@ -45,51 +45,55 @@ def entities(found):
 
 @pytest.mark.parametrize(("line", "protocol"), LIMITS)
 def test_discovery_is_split_only_where_it_must_be_and_is_removed_whole(limited, line, protocol, caplog):
-    with limited(line) as broker, Scene(broker.port) as scene:
-        service = scene.start(TV, mqtt={"protocol": protocol})
-        wait_for(lambda: '"parts"' in scene.live.latest.get("m/bridge/inventory", "") or line.endswith(" 6000"))
+    with limited(line) as broker, Deployment(broker.port) as deployment:
+        service = deployment.start(TV, mqtt={"protocol": protocol})
+        wait_for(lambda: '"parts"' in deployment.live.latest.get("m/bridge/inventory", "") or line.endswith(" 6000"))
         whole = service.gateway._announcer._describe("tv").payload
-        wait_for(lambda: entities(parts(scene)) == whole["components"])
-        found = parts(scene)
-        assert len(found) > 1 == len(parts(scene, "m--bridge"))
+        wait_for(lambda: entities(parts(deployment)) == whole["components"])
+        found = parts(deployment)
+        assert len(found) > 1 == len(parts(deployment, "m--bridge"))
         assert all(each["device"] == whole["device"] for each in found.values())
         assert len(json.dumps(whole)) / len(found) > int(line.split()[1]) / 5
         disconnects = line.startswith("max_packet_size") and protocol == "3.1.1"
-        assert ("max_packet_size" in caplog.text) == ("offline" in scene.live.history("m/bridge/state")) == disconnects
+        assert (
+            ("max_packet_size" in caplog.text)
+            == ("offline" in deployment.live.history("m/bridge/state"))
+            == disconnects
+        )
 
-        scene.stop(service)
-        scene.start(absent("other"), mqtt={"protocol": protocol})
-        wait_for(lambda: not parts(scene))
+        deployment.stop(service)
+        deployment.start(absent("other"), mqtt={"protocol": protocol})
+        wait_for(lambda: not parts(deployment))
 
 
 def test_entities_are_moved_when_the_limit_changes(limited, mosquitto):
-    with limited("max_packet_size 65536") as broker, Scene(broker.port) as before:
+    with limited("max_packet_size 65536") as broker, Deployment(broker.port) as before:
         before.start(TV)
         wait_for(lambda: '"parts"' in before.live.latest["m/bridge/inventory"])
         retained, split = before.retained(), parts(before)
-    with Scene(mosquitto.port, before.root) as scene:
+    with Deployment(mosquitto.port, before.root) as deployment:
         for topic in retained.keys() - {"m/bridge/state"}:
-            scene.live.publish(topic, retained[topic], retain=True)
-        scene.start(TV)
-        assert (list(parts(scene)), entities(parts(scene))) == (["m--tv"], entities(split))
-        assert all({"migrate_discovery": True} in scene.payloads()[name] for name in split)
+            deployment.live.publish(topic, retained[topic], retain=True)
+        deployment.start(TV)
+        assert (list(parts(deployment)), entities(parts(deployment))) == (["m--tv"], entities(split))
+        assert all({"migrate_discovery": True} in deployment.payloads()[name] for name in split)
 
 
 def test_an_inventory_that_is_too_large_is_compressed(limited):
-    with limited("max_packet_size 6000") as broker, Scene(broker.port) as scene:
-        scene.start(TV)
-        text = scene.live.wait("m/bridge/inventory")
+    with limited("max_packet_size 6000") as broker, Deployment(broker.port) as deployment:
+        deployment.start(TV)
+        text = deployment.live.wait("m/bridge/inventory")
         assert json.loads(text)["zlib_base64"]
         assert Record.parse(text).states[0].targets == ["tv"]
 
 
 @pytest.mark.parametrize(("line", "protocol"), [*LIMITS, ("max_packet_size 2000000", "5"), ("", "3.1.1")])
 def test_a_result_always_fits(limited, line, protocol):
-    with limited(line) as broker, Scene(broker.port) as scene:
+    with limited(line) as broker, Deployment(broker.port) as deployment:
         links = absent("wall", "sharp-pn", displays=25)
-        scene.start(links, homeassistant={"enabled": False}, mqtt={"protocol": protocol})
-        scene.live.publish("m/wall/set", {f"k{number}": 1 for number in range(500)} | {"transaction": 7})
-        result = json.loads(scene.live.wait("m/wall/result"))
+        deployment.start(links, homeassistant={"enabled": False}, mqtt={"protocol": protocol})
+        deployment.live.publish("m/wall/set", {f"k{number}": 1 for number in range(500)} | {"transaction": 7})
+        result = json.loads(deployment.live.wait("m/wall/result"))
         shown = sum(len(each["displays"]) for each in result["outcomes"])
         assert (result["status"], result["transaction"], shown + result.get("omitted", 0)) == ("error", 7, 500 * 25)
         assert result["outcomes"][0].items() >= {"display": "wall_1", "parameter": "k0", "error": "invalid"}.items()
@@ -99,30 +103,30 @@ def test_a_result_always_fits(limited, line, protocol):
             == (line[-3:] not in ("", "000") or "6000" in line)
         )
 
-        scene.live.publish("m/wall/set/k", "1")
-        wait_for(lambda: len(scene.live.history("m/wall/result")) == 2)
-        small = json.loads(scene.live.latest["m/wall/result"])
+        deployment.live.publish("m/wall/set/k", "1")
+        wait_for(lambda: len(deployment.live.history("m/wall/result")) == 2)
+        small = json.loads(deployment.live.latest["m/wall/result"])
         assert ("folded" in small) == line.endswith(" 6000")
 
 
 def test_the_command_line_gets_a_folded_result_in_the_usual_form(limited):
-    with limited("max_packet_size 6000") as broker, Scene(broker.port) as scene:
-        service = scene.start(absent("wall", "sharp-pn", displays=25), homeassistant={"enabled": False})
+    with limited("max_packet_size 6000") as broker, Deployment(broker.port) as deployment:
+        service = deployment.start(absent("wall", "sharp-pn", displays=25), homeassistant={"enabled": False})
         command = Command("wall", "set", {"a": 1, "b": 1})
         remote = Remote(service.config.mqtt)
         result = remote.command(command)
         remote.close()
-        assert json.loads(scene.live.wait("m/wall/result"))["folded"]
+        assert json.loads(deployment.live.wait("m/wall/result"))["folded"]
         assert sorted(result["outcomes"], key=str) == sorted(service.hub.run(command).as_json()["outcomes"], key=str)
 
 
 def test_the_command_line_takes_a_result_above_the_size_that_the_service_accepts(limited):
-    with limited("max_packet_size 2000000") as broker, Scene(broker.port) as scene:
-        service = scene.start(absent("wall", "sharp-pn", displays=25), homeassistant={"enabled": False})
+    with limited("max_packet_size 2000000") as broker, Deployment(broker.port) as deployment:
+        service = deployment.start(absent("wall", "sharp-pn", displays=25), homeassistant={"enabled": False})
         remote = Remote(service.config.mqtt)
         result = remote.command(Command("wall", "set", {f"k{number}": 1 for number in range(200)}))
         remote.close()
-        assert len(scene.live.wait("m/wall/result")) > MAX_PACKET_BYTES
+        assert len(deployment.live.wait("m/wall/result")) > MAX_PACKET_BYTES
         assert len(result["outcomes"]) == 200 * 25
 
 

@@ -14,7 +14,7 @@ def absent(name, profile="sharp-aquos", **settings):
     return {name: {"profile": profile, "port": f"/nonexistent/{name}"} | settings}
 
 
-class Scene:
+class Deployment:
     def __init__(self, port, root=None):
         self.port, self.live, self.running = port, Observer(port, root), []
         self.root = self.live.base
@@ -31,6 +31,7 @@ class Scene:
         service = Service(self._config(links, base, more))
         self.running.append(service)
         self.until_published(service.start, base)
+        self._until_given_up(service, base)
         return service
 
     def stop(self, service):
@@ -40,6 +41,13 @@ class Scene:
 
     def reload(self, service, links, **more):
         self.until_published(lambda: service.reload(self._config(links, "m", more)))
+        self._until_given_up(service, "m")
+
+    def _until_given_up(self, service, base):
+        """A display's status follows `online`, as soon as its link has tried the port."""
+        for link in service.config.site.links.values():
+            for display in link.displays if link.port.startswith("/nonexistent/") else ():
+                self.live.wait(f"{base}/{display.name}/status", "unreachable")
 
     def until_published(self, action, base="m"):
         def count():
