@@ -121,4 +121,4 @@ def test_the_trace_can_be_paused_filtered_and_downloaded(site, page, visit):
     expect(frames).to_have_count(1)
     press(page, "Pause")
     expect(frames).to_have_count(2)
-    assert "lobby/volume: 22" in downloaded(page, lambda: press(page, "Bug report"))
+    assert "volume [VOLM]: raw 22 = 22" in downloaded(page, lambda: press(page, "Bug report"))

@@ -3,7 +3,7 @@
 import http.client
 import json
 import socket
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -46,7 +46,10 @@ class Client:
         headers = ({} if body is None else {"Content-Type": "application/json"}) | self.headers
         connection = http.client.HTTPConnection("127.0.0.1", self.port, PATIENCE_S, (self.source, 0))
         try:
-            connection.request(method, path, json.dumps(body) if isinstance(body, dict) else body, headers)
+            connection.connect()
+            # A refusal can come before all of the body is sent. Browsers and curl read it all the same.
+            with suppress(BrokenPipeError, ConnectionResetError):
+                connection.request(method, path, json.dumps(body) if isinstance(body, dict) else body, headers)
             response = connection.getresponse()
             return Reply(response.status, response.headers, response.read().decode())
         finally:
