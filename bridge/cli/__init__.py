@@ -1,5 +1,6 @@
 """The command line. A command's module is imported only when that command runs."""
 
+import gc
 import io
 import json
 import os
@@ -69,6 +70,19 @@ def _exiting_on_sigterm() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Imports make many objects and little garbage, so collecting during them, or at exit, only delays the user."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        if was_enabled:
+            gc.enable()
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Ends with `SystemExit`."""
     arguments = sys.argv[1:] if arguments is None else arguments
@@ -78,7 +92,9 @@ def main(arguments: list[str] | None = None) -> None:
     command = [word for word in arguments if not word.startswith("-")][:1]
     try:
         with _exiting_on_sigterm() if command == ["run"] else nullcontext():
-            application(command)(arguments, prog_name=PROGRAM)
+            with _without_collecting():
+                app = application(command)
+            app(arguments, prog_name=PROGRAM)
     except UserError as error:
         print(error, file=sys.stderr)
         if "--json" in arguments:
