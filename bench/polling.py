@@ -73,6 +73,6 @@ def idle(testbed: Testbed) -> Iterator[Figure]:
     with testbed.bare_bridge([bare_cable]) as bare, testbed.bridge({"tv": cable}, []) as bridge:
         cable.await_first_sweep(bridge.watcher)
         load, bare_load = bridge.loads(_WINDOW_S, bare)
-        yield memory("One link: peak resident memory", bridge.peak_mb(), bare.peak_mb(), 60)
+        yield memory("One link: peak resident memory", bridge.peak_mb(), bare.peak_mb(), 48)
     yield Figure("One link, idle: share of a core", share(load), share(bare_load), "1%", load <= 0.01)
-    yield within("From start to `online` on the broker, slowest of 5", max(starts), max(bare_starts), 1.5)
+    yield within("From start to `online` on the broker, slowest of 5", max(starts), max(bare_starts), 0.585)

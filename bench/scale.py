@@ -8,7 +8,8 @@ from bench.report import Figure, duration, memory, share, within
 from bench.testbed import Cable, Running, Testbed
 from bench.watcher import now
 
-_WINDOW_S = 15
+_WINDOW_S = 21.2
+"""A whole number of polling rounds, for the bridge and for the floor."""
 _SETS = 12
 
 
@@ -31,7 +32,7 @@ def links(testbed: Testbed) -> Iterator[Figure]:
         testbed.bare_bridge(list(_site(testbed, 200).values())) as bare,
     ):
         bare_s = max(message.at for message in bare.watcher.messages) - bare.started
-        bare_load, bare_few_load = bare.loads(7, bare_few)
+        bare_load, bare_few_load = bare.loads(_WINDOW_S, bare_few)
         bare_mb = bare.peak_mb()
 
     # Side by side, so that whatever else the machine does weighs on both.

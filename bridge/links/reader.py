@@ -64,6 +64,9 @@ class Reader:
             readings = {display: found for display, found in inputs.items() if isinstance(found, LinkError)}
             rest = [each for each in displays if each not in readings]
         for display, raw in self._believed(parameter, rest, together, expectations or {}, gives_way).items():
+            if self._state.knows(display, parameter, raw) and not self._line.trace.result_observers:
+                readings[display] = raw
+                continue
             readings[display] = raw = raw if isinstance(raw, LinkError) else self._with_limits(display, group, raw)
             if isinstance(raw, LinkError):
                 self._state.read_failed(display, parameter, raw)

@@ -38,6 +38,10 @@ class Reputation:
     def lacks(self, parameter: Parameter) -> bool:
         return parameter.register in self.failures and self.failures[parameter.register].missing
 
+    def is_clear(self, parameter: Parameter) -> bool:
+        """Whether a reading of this parameter has no failure to cancel and no acknowledgement to check."""
+        return not self._promised and parameter.register not in self.failures
+
     def read_failed(self, parameter: Parameter, *, refused: bool, counts: bool) -> bool:
         """True if this model seems to lack the parameter."""
         failures = self.failures.setdefault(parameter.register, Failures())

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from tenacity import Retrying, retry_if_result, stop_after_attempt
-
 from bridge.clock import Clock
 from bridge.links.display import DisplayState
 from bridge.links.state import LinkState
@@ -16,15 +14,8 @@ T = TypeVar("T")
 
 class Retries:
     def __init__(self, state: LinkState, attempts: int, clock: Clock) -> None:
-        self._state, self._clock = state, clock
+        self._state, self._attempts, self._clock = state, attempts, clock
         self.count = 0
-        # The line keeps the gap, so there is no wait to add.
-        self._retrying = Retrying(
-            retry=retry_if_result(bool),
-            stop=stop_after_attempt(attempts),
-            sleep=self._count,
-            retry_error_callback=lambda _: None,
-        )
 
     def run(
         self,
@@ -35,9 +26,10 @@ class Retries:
         writing: bool = False,
     ) -> dict[DisplayState, T | LinkError]:
         answers: dict[DisplayState, T | LinkError] = {}
-
-        def once() -> bool:
-            nonlocal displays
+        # The line keeps the gap, so there is no wait to add. tenacity is not used here, since it would import
+        # Tornado and asyncio into every bridge.
+        for number in range(self._attempts):
+            self.count += number > 0
             latest = attempt(displays)
             for display, answer in latest.items():
                 # A chain without IDs cannot retry for one monitor; the first failure says more than that.
@@ -46,9 +38,8 @@ class Retries:
             displays = [
                 display for display, answer in latest.items() if self._may_retry(display, parameter, answer, writing)
             ]
-            return bool(displays)
-
-        self._retrying(once)
+            if not displays:
+                break
         return answers
 
     def _may_retry(self, display: DisplayState, parameter: Parameter, answer: object, writing: bool) -> bool:
@@ -61,6 +52,3 @@ class Retries:
         # A read that failed while the display starts is made again by whoever waits for it.
         silence_is_usual = display.misses > 0 and (display.lifecycle.may_be_silent or self._state.is_waiting(display))
         return not (self._state.delays_others(display) or (silence_is_usual and not writing))
-
-    def _count(self, _seconds: float) -> None:
-        self.count += 1

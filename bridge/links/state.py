@@ -57,6 +57,12 @@ class LinkState:
         """The end of the last required silence of any display."""
         self._telling = [each for each in link.profile.parameters.values() if each.states and each.readable]
         self._bounded = [each for each in link.profile.parameters.values() if each.max_from]
+        self._plain = {
+            register
+            for register, group in link.profile.registers.items()
+            if register != probe.register and not any(each.states or each.by_input or each.reported for each in group)
+        }
+        """The registers whose values say nothing about the display's state, and depend on nothing else."""
         self._changes = Changes()
         self._moved: dict[DisplayState, None] = {}
         self._cues: list[Cue] = []
@@ -165,6 +171,17 @@ class LinkState:
             # It may have gone into standby since its power was last read.
             display.reputation.suspected[parameter.register] = str(error)
             self._cues.append(Cue(display, Due.PROBE_NOW))
+
+    def knows(self, display: DisplayState, parameter: Parameter, raw: object) -> bool:
+        """Whether `record` would change nothing, as is the case for nearly every poll."""
+        return (
+            parameter.register in self._plain
+            and raw == display.raws.get(parameter.register)
+            and display.values.get(parameter.name) is not None
+            and display.lifecycle.status is Status.ON
+            and not display.misses
+            and display.reputation.is_clear(parameter)
+        )
 
     def record(self, display: DisplayState, parameter: Parameter, raw: Raw, *, read: bool = True) -> None:
         """Take in what a register holds, as it was `read` or else as it was acknowledged."""

@@ -33,6 +33,12 @@ def test_check_imports_only_the_family_in_use(configure):
     assert among(modules, "paho", "pydantic_settings", "tornado", "bridge.links", "bridge.simulators") == []
 
 
+def test_the_service_imports_no_web_server_and_no_job():
+    program = "import sys, bridge.cli.run; print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    assert among(modules, "tornado", "asyncio", "bridge.web", "bridge.jobs.work", "prometheus_client") == []
+
+
 def test_a_get_through_the_bridge_needs_no_server_simulator_or_driver(rig, configure, serve):
     config = configure({"tv": {"profile": "sharp-pn", "port": rig.pty(create("sharp-pn", gap_s=0)).url} | QUICK})
     serve(config)

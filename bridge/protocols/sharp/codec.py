@@ -100,13 +100,18 @@ def is_power_off(parameter: Parameter, raw: Raw) -> bool:
 
 def take_reply(buffer: bytearray, *, tv: bool = False) -> Reply | None:
     """Remove one line from the buffer. A television has no ID, so digits at the end of its reply belong to the text."""
-    if not (match := _LINE.match(bytes(buffer))):
-        return None
-    del buffer[: match.end()]
-    return _reply_in(match[1].strip(b"\0"), tv)
+    reply, length = _first_reply(bytes(buffer), tv)
+    del buffer[:length]
+    return reply
 
 
+# Most polls bring the same few replies again.
 @lru_cache(maxsize=256)
+def _first_reply(data: bytes, tv: bool) -> tuple[Reply | None, int]:
+    match = _LINE.match(data)
+    return (_reply_in(match[1].strip(b"\0"), tv), match.end()) if match else (None, 0)
+
+
 def _reply_in(line: bytes, tv: bool) -> Reply:
     clean = line.lstrip(_NOISE)
     text = clean.decode("latin-1").strip(" ")
@@ -120,12 +125,18 @@ def _reply_in(line: bytes, tv: bool) -> Reply:
 
 
 def value_of(parameter: Parameter, reply: Reply) -> Raw:
-    text = reply.content()
-    if not _SHAPES[parameter.shape].fullmatch(text):
-        raise Garbled(f"{text[:20]!r} is not a valid reply to {parameter.code}")
-    if parameter.shape == "number":
+    if (raw := _raw_in(reply.content(), parameter.shape, parameter.wire.get("width", 4))) is None:
+        raise Garbled(f"{reply.text[:20]!r} is not a valid reply to {parameter.code}")
+    return raw
+
+
+@lru_cache(maxsize=256)
+def _raw_in(text: str, shape: str, width: int) -> Raw | None:
+    if not _SHAPES[shape].fullmatch(text):
+        return None
+    if shape == "number":
         return int(text.replace(" ", ""))
-    return text.zfill(parameter.wire.get("width", 4)) if parameter.shape == "digits" else text
+    return text.zfill(width) if shape == "digits" else text
 
 
 def acknowledge(reply: Reply) -> bool:
