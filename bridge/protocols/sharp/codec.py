@@ -106,7 +106,7 @@ def take_reply(buffer: bytearray, *, tv: bool = False) -> Reply | None:
 
 
 # Most polls bring the same few replies again.
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=64)
 def _first_reply(data: bytes, tv: bool) -> tuple[Reply | None, int]:
     match = _LINE.match(data)
     return (_reply_in(match[1].strip(b"\0"), tv), match.end()) if match else (None, 0)
@@ -130,7 +130,7 @@ def value_of(parameter: Parameter, reply: Reply) -> Raw:
     return raw
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=64)
 def _raw_in(text: str, shape: str, width: int) -> Raw | None:
     if not _SHAPES[shape].fullmatch(text):
         return None
