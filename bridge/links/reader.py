@@ -201,6 +201,8 @@ class Reader:
             evidence |= Evidence.FIRST if known is None else Evidence.KNOWN
         if raw == expectation.raw:
             evidence |= Evidence.EXPECTED
+        elif expectation.raw is not None and raw != known:
+            evidence |= Evidence.UNEXPECTED
         if seen:
             evidence |= Evidence.REPEATED if raw in seen else Evidence.DIFFERS
         return evidence

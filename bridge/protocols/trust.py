@@ -46,6 +46,8 @@ class Evidence(Flag):
     """It equals the value that is already published."""
     EXPECTED = auto()
     """It equals the value that was just written."""
+    UNEXPECTED = auto()
+    """It equals neither the value that was just written nor the one that is published."""
     REPEATED = auto()
     """The same came a moment ago."""
     DIFFERS = auto()
@@ -79,9 +81,10 @@ RULES: dict[Question, tuple[tuple[Evidence, Verdict], ...]] = {
         (E.NONE, V.ACCEPT),
     ),
     Question.READING: (
-        (E.CHECKSUM, V.ACCEPT),
         (E.CONTRADICTED, V.RESYNCHRONISE),
         (E.REPEATED, V.ACCEPT),
+        (E.UNEXPECTED, V.ASK_AGAIN),
+        (E.CHECKSUM, V.ACCEPT),
         (E.DIFFERS, V.ASK_AGAIN),
         (E.ASKED_FOR | E.NOISE, V.ASK_AGAIN),
         (E.KNOWN, V.ACCEPT),

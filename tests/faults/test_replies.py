@@ -110,6 +110,22 @@ def test_a_stray_ok_does_not_confirm_a_key_that_is_then_refused():
     assert link.set(auto_adjust="PRESS")["status"] == "error"
 
 
+def test_a_stale_refusal_does_not_make_a_key_go_twice():
+    link = VirtualLink("sony-bravia")
+    link.run(1)
+    link.wire.send_unasked(bytes.fromhex("70 04 74"), link.clock.time + 0.002)
+    link.set(key_up="PRESS")
+    link.run(5)
+    assert len(link.monitor.presses) == 1
+
+
+def test_a_first_reading_that_contradicts_a_write_is_read_again():
+    link = VirtualLink("pjlink", start=False)
+    link.wire.inject(Fault.ALTERED, when=b"POWR ?")
+    assert values(link.set(power="ON")) == ["ON"]
+    assert link.wire.struck and link.history("tv/power") == ["ON"]
+
+
 def noisy(profile, reply):
     """A link that has had a stray byte, and whose next request gets this reply just ahead of the monitor's own."""
     link = VirtualLink(profile)

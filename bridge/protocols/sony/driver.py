@@ -90,7 +90,9 @@ class SonyDriver(OrderedDriver):
             answer.content()
         except Refused as refusal:
             # With no checksum, "done" can turn into "send it again".
-            refusal.uncertain = not self._checksum or not self.line.trust.is_synchronised or self.line.contradicted()
+            # A key is pressed again only if the true answer does not follow this one.
+            sound = self._checksum and self.line.trust.is_synchronised
+            refusal.uncertain = not sound or self.line.contradicted(listen=parameter.action)
             raise
 
     def _explain_refusal(self, parameter: Parameter, address: Address) -> None:
