@@ -200,6 +200,18 @@ def test_reports_that_look_alike_are_not_confused(fault, delay_s):
 
 
 @each_profile
+@pytest.mark.parametrize("fault", [Fault.LATE, Fault.TRUNCATED, Fault.LOST_REPLY])
+def test_a_stray_report_does_not_stand_in_for_a_missing_one(profile, fault):
+    link = VirtualLink(profile)
+    known = link.state("tv", "volume")
+    link.run(1)
+    link.wire.inject(fault, delay_s=1)
+    link.wire.send_unasked(link.simulator.stray(), link.clock.time + 0.05)
+    link.get("tv", "volume")
+    assert link.wire.struck and set(link.history("tv/volume")) <= {known} != {7}
+
+
+@each_profile
 @pytest.mark.parametrize("true_one_is_damaged", [False, True])
 def test_a_stray_report_is_neither_published_nor_written_back(profile, true_one_is_damaged):
     link = VirtualLink(profile)

@@ -94,7 +94,7 @@ READS = [
 @pytest.mark.parametrize(("name", "reply", "value"), READS)
 def test_reads(name, reply, value, tmp_path):
     (tmp_path / "few.toml").write_text(f'extends = "philips-sicp"\nkeep = ["power", "{name}"]')
-    link = scripted(str(tmp_path / "few.toml"), h(reply))
+    link = scripted(str(tmp_path / "few.toml"), h(reply), h(reply))
     assert values(link.get("tv", name)) == [value]
     assert len(link.sent) == 1
 

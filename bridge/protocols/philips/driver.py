@@ -23,7 +23,8 @@ _SET_IDS = (b"\x69", b"\xc0")
 class PhilipsDriver(Driver):
     Wire, Dialect = layouts.Wire, layouts.Dialect
     # `Dialogue` deals with the replies that do not name their request.
-    named_replies = checked_replies = True
+    # Not `checked_replies`: there is a checksum, but some replies do not name their request, so news is read twice.
+    named_replies = True
 
     def __init__(self, link: Link, line: Line) -> None:
         super().__init__(link, line)
