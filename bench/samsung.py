@@ -5,6 +5,7 @@ import asyncio
 import time
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
+from queue import SimpleQueue
 from statistics import median
 from typing import Any
 
@@ -12,7 +13,7 @@ from bench.report import Figure, duration, require
 from bench.testbed import NO_POLLING, Cable, Testbed
 from bench.watcher import now
 from bridge.links.hub import Hub
-from bridge.model.commands import Command
+from bridge.model.commands import Command, Result
 from bridge.settings import config_from
 
 _PROFILE, _CHAIN, _VOLUME = "samsung-mdc", 9, "12"
@@ -62,13 +63,15 @@ def _hub(cable: Cable) -> Iterator[Hub]:
 
 
 def _bridge_s(cable: Cable, command: Callable[[int], Command], wanted: Callable[[int], Any], rounds: int) -> float:
-    times = []
+    times, results = [], SimpleQueue[tuple[float, Result]]()
     with _hub(cable) as hub:
         for turn in range(1, rounds + 1):
             time.sleep(_IDLE_S)
             began = now()
-            result = hub.run(command(turn))
-            times.append(now() - began)
+            # The time is taken where the service would publish the result.
+            hub.submit(command(turn), lambda result: results.put((now(), result)))
+            ended, result = results.get()
+            times.append(ended - began)
             got = {(each.parameter, each.value) for each in result.outcomes}
             require(got == set(wanted(turn).items()), f"the bridge's result has {got}")
             require(len(cable.since(began)) >= len(cable.monitors), "a result came before each display was asked")

@@ -46,6 +46,6 @@ JOBS = _Jobs(
         "snapshot_save": Lazy(f"{__name__}.snapshot:SAVE"),
         "snapshot_restore": Lazy(f"{__name__}.snapshot:RESTORE"),
         "snapshot_diff": Lazy(f"{__name__}.snapshot:DIFF"),
-        "wall": Lazy(f"{__name__}.wall:WALL"),
+        "wall": Lazy(f"{__name__}.wall.job:WALL"),
     }
 )

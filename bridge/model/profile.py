@@ -103,6 +103,11 @@ class Profile:
                 grouped[parameter.register] = (*grouped.get(parameter.register, ()), parameter)
         return grouped
 
+    @cached_property
+    def display_parameters(self) -> dict[str, Parameter]:
+        """With the status sensor. One table serves all displays, since 2,000 copies would take 13 MB."""
+        return {**self.parameters, STATUS.name: STATUS} if self.has_status_sensor else self.parameters
+
     @property
     def has_status_sensor(self) -> bool:
         """A user's profile may have a parameter of that name, which then keeps it."""

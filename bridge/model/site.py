@@ -8,7 +8,6 @@ from typing import Any
 from bridge.model.errors import UserError, quote, suggest
 from bridge.model.parameter import Parameter
 from bridge.model.profile import Profile, Tuning
-from bridge.model.status import STATUS
 
 WAKE_ADDRESS = ("255.255.255.255", 9)
 
@@ -59,7 +58,7 @@ class Target:
     def parameters(self) -> dict[str, Parameter]:
         """What all members have, narrowed to the values that all of them take."""
         profiles = list({id(link.profile): link.profile for link, _ in self.members}.values())
-        shared = profiles[0].parameters
+        shared = profiles[0].display_parameters if self.is_display else profiles[0].parameters
         for profile in profiles[1:]:
             pairs = ((each, profile.parameters[name]) for name, each in shared.items() if name in profile.parameters)
             shared = {both.name: both for pair in pairs if (both := _common(*pair))}
@@ -68,7 +67,7 @@ class Target:
                 self.reported.get(each.name, {}).get(name, link.profile.parameters[name]) for link, each in self.members
             )
             shared = {**shared, name: reduce(lambda one, other: _common(one, other) or one, owns)}
-        return {**shared, STATUS.name: STATUS} if self.is_display and profiles[0].has_status_sensor else shared
+        return shared
 
 
 @dataclass(frozen=True)

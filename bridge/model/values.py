@@ -4,6 +4,7 @@ import math
 import re
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 
 from bridge.model.errors import InvalidValue, quote
 from bridge.model.parameter import OFF, ON, PRESS, Parameter, Raw, Value, fold
@@ -160,10 +161,14 @@ def stepped(parameter: Parameter, value: float, step: float) -> int | float:
 
 def _rounded(parameter: Parameter, number: float) -> int | float:
     """A number with as many decimal places as the parameter's values can have."""
-    grid = (parameter.step, parameter.min or 0, parameter.offset)
-    places = max(-int(Decimal(str(each)).normalize().as_tuple().exponent) for each in grid)
+    places = _decimal_places(parameter.step, parameter.min or 0, parameter.offset)
     # Adding zero turns -0.0 into 0.0.
     return round(number, places) + 0.0 if places > 0 else round(number)
+
+
+@lru_cache(maxsize=64)
+def _decimal_places(*numbers: float) -> int:
+    return max(-int(Decimal(str(each)).normalize().as_tuple().exponent) for each in numbers)
 
 
 def _as_number(text: str, unit: str | None) -> float | None:

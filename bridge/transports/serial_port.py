@@ -1,12 +1,12 @@
 """Serial ports through pyserial: local ones, and those behind an RFC 2217 server."""
 
+import errno
 import os
 import re
 import select
 import termios
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from urllib.parse import parse_qsl, urlencode
 
 import serial
@@ -46,16 +46,35 @@ class SerialTransport:
         self._port = None
 
     def write(self, data: bytes) -> None:
-        with self._in_use() as port:
-            port.write(data)
+        try:
+            self._opened().write(data)
+        except _PORT_ERRORS as error:
+            raise self._lost(error) from error
 
     def read(self, timeout_s: float) -> bytes:
-        with self._in_use() as port:
-            return port.read(4096) if select.select([port], [], [], timeout_s)[0] else b""
+        try:
+            return self._read(self._opened(), timeout_s)
+        except _PORT_ERRORS as error:
+            raise self._lost(error) from error
 
     def set_baudrate(self, baudrate: int) -> None:
-        with self._in_use() as port:
-            port.baudrate = baudrate
+        try:
+            self._opened().baudrate = baudrate
+        except _PORT_ERRORS as error:
+            raise self._lost(error) from error
+
+    def _read(self, port: serial.Serial, timeout_s: float) -> bytes:
+        """From the file descriptor, since pyserial's `read` would wait for the port a second time."""
+        if not select.select([descriptor := port.fileno()], [], [], timeout_s)[0]:
+            return b""
+        try:
+            data = os.read(descriptor, 4096)
+        except BlockingIOError:
+            return b""
+        if not data:
+            # An unplugged adapter is always ready, and gives nothing.
+            raise OSError(errno.EIO, os.strerror(errno.EIO))
+        return data
 
     def _open(self) -> serial.Serial:
         path = self._endpoint.address
@@ -63,25 +82,23 @@ class SerialTransport:
         parity = serial.PARITY_NONE if os.path.realpath(path).startswith("/dev/pts/") else self._parity
         return serial.Serial(path, self._baudrate, parity=parity, timeout=0, write_timeout=2, exclusive=True)
 
-    @contextmanager
-    def _in_use(self) -> Iterator[serial.Serial]:
+    def _opened(self) -> serial.Serial:
         if self._port is None:
             raise TransportError(f"{self._endpoint} is not open")
-        try:
-            yield self._port
-        except _PORT_ERRORS as error:
-            raise TransportError(f"lost {self._endpoint}: {why_lost(error, self._endpoint)}") from error
+        return self._port
+
+    def _lost(self, error: Exception) -> TransportError:
+        return TransportError(f"lost {self._endpoint}: {why_lost(error, self._endpoint)}")
 
 
 class Rfc2217Transport(SerialTransport):
     """Each change of pyserial's timeout costs 100 ms here, so one short timeout is set for good."""
 
-    def read(self, timeout_s: float) -> bytes:
+    def _read(self, port: serial.Serial, timeout_s: float) -> bytes:
         until = time.monotonic() + timeout_s
-        with self._in_use() as port:
-            while not (data := port.read(port.in_waiting or int(timeout_s > 0))) and time.monotonic() < until:
-                pass
-            return data
+        while not (data := port.read(port.in_waiting or int(timeout_s > 0))) and time.monotonic() < until:
+            pass
+        return data
 
     def _open(self) -> serial.Serial:
         # No monitor uses the modem lines, and servers do not confirm a change of lines that their port lacks.

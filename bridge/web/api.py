@@ -5,7 +5,7 @@ import json
 
 from bridge.model.commands import Command
 from bridge.mqtt.inbound import command_from
-from bridge.web import jobs, uploads, views
+from bridge.web import jobs, views
 from bridge.web.access import Refusal
 from bridge.web.backend import Bridge, Notice
 from bridge.web.handlers import Guarded, Posted
@@ -59,10 +59,12 @@ class TaskResult(Guarded):
 
 
 class Upload(Posted):
-    # A file grows by a third in Base64.
-    max_bytes = uploads.MAX_FILE_BYTES * 3 // 2
+    # For a file of 4 MiB, which grows by a third in Base64.
+    max_bytes = 6 * 1024 * 1024
 
     async def post(self, kind: str) -> None:
+        from bridge.web import uploads
+
         self.reply(await asyncio.to_thread(uploads.read_upload, kind, self.json()))
 
 

@@ -14,8 +14,6 @@ from bridge.model.parameter import Frozen
 from bridge.model.validation import explain
 from bridge.web.wording import without_flags
 
-MAX_FILE_BYTES = 4 * 1024 * 1024
-
 
 class _Upload(Frozen):
     name: Annotated[str, Field(max_length=255)] = "the file"

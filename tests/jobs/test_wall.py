@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from bridge.jobs.wall import can_tile
+from bridge.jobs.wall.layout import can_tile
 from bridge.model.loader import load_profile
 from bridge.simulators import NAMES, create
 from tests.support.bridges import QUICK, cli
