@@ -157,8 +157,10 @@ def test_as_an_add_on_at_the_supervisors_real_address(container, rig, tmp_path):
     container.options += [
         f"--env=SUPERVISOR_TOKEN={TOKEN}",
         f"--volume={folder}:/config",
+        "--no-hosts",  # or buildah mounts a file of its own over this one
         f"--volume={hosts}:/etc/hosts",
     ]
+    assert container.run("getent", "hosts", "supervisor").stdout.split() == ["172.30.32.2", "supervisor"]
     # Binding to this address fails anywhere but in the test's own network.
     with Supervisor("172.30.32.2", 80) as supervisor, BrokerAddOn(tmp_path, supervisor) as broker:
         container.start()
