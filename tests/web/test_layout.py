@@ -84,5 +84,7 @@ def test_every_family_s_wall_is_laid_out_and_then_drawn_as_it_hangs(site, profil
         response = client.task("/api/jobs/wall", {"link": "wall", "layout": "2x2", "snake": True})
         assert response["status"] == ("ok" if offered else "error"), response
         if offered:
-            (section,) = opened.until("sections", lambda found: found[0]["wall"])
-            assert section["wall"]["cells"] == [[1, 1], [1, 2], [2, 2], [2, 1]]
+            # Until each display's place has arrived, the others get free cells.
+            snake = {"columns": 2, "rows": 2, "cells": [[1, 1], [1, 2], [2, 2], [2, 1]]}
+            (section,) = opened.until("sections", lambda found: found[0]["wall"] == snake)
+            assert section["displays"] == list("abcd")
