@@ -72,7 +72,7 @@ def _exiting_on_sigterm() -> Iterator[None]:
 
 @contextmanager
 def _without_collecting() -> Iterator[None]:
-    """Imports make many objects and little garbage, so collecting during them, or at exit, only delays the user."""
+    """Imports leave little garbage, so the collector skips them. Freezing their objects also speeds up the exit."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

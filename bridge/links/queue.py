@@ -52,9 +52,7 @@ class TaskQueue:
         full = len(self) >= MAX_COMMANDS or (self._size and self._size + len(tasks) > MAX_TASKS)
         if full and len(older) < len(tasks):
             for task in tasks:
-                task.fail(
-                    "busy", "too many commands are waiting for this link; wait for their results, and send it again"
-                )
+                task.fail("busy", "too many commands are waiting for this link; wait for their results, and try again")
             return tasks
         self._commands[tasks[0].ticket] = _Waiting(now, dict.fromkeys(tasks))
         self._size += len(tasks)

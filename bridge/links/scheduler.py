@@ -151,15 +151,9 @@ class Scheduler:
         if (self.queue or self._calls) and self._serve(now):
             return now
         exchanges = self.line.exchanges
-        due_at = self._in_background(now)
-        if now < self.state.all_silent_until:
-            due_at = min(due_at, self._silence_ends_at(now))
-        if self.link.tuning.release_after_s and self.line.connected:
-            due_at = min(due_at, self._release())
-        if not (self.queue or self._calls):
-            return due_at
+        due_at = min(self._in_background(now), self._silence_ends_at(now), self._release(), self._next_set_at())
         # A command may have come during a poll.
-        return now if self.line.exchanges != exchanges else min(due_at, self._next_set_at())
+        return now if (self.queue or self._calls) and self.line.exchanges != exchanges else due_at
 
     def _serve(self, now: float) -> bool:
         """Do the next piece of a command or job. False if none is due."""
@@ -281,12 +275,16 @@ class Scheduler:
 
     def _release(self) -> float:
         """Close a connection that has been idle for `release_after_s`. Gives the time at which that is due."""
+        if not (self.link.tuning.release_after_s and self.line.connected):
+            return math.inf
         if (due_at := self.line.active_at + self.link.tuning.release_after_s) > self._clock.now():
             return due_at
         self.line.close()
         return math.inf
 
     def _silence_ends_at(self, now: float) -> float:
+        if now >= self.state.all_silent_until:
+            return math.inf
         return min(at for display in self.state.displays.values() if (at := self.state.silent_until(display)) > now)
 
     def _next_set_at(self) -> float:

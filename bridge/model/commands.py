@@ -6,7 +6,7 @@ from typing import Any, Literal
 from bridge.model.parameter import Value
 
 ErrorCode = Literal["invalid", "refused", "timeout", "unreachable", "expired", "busy"]
-BUG = "a bug in the bridge; please report it, with the lines that it has left in the log"
+BUG = "a bug in the bridge; please report it, and include the bridge's log"
 
 
 @dataclass(frozen=True)

@@ -292,7 +292,7 @@ class Parameter(Frozen):
     def codes_follow_input(self) -> bool:
         return any(variant.options for variant in self.by_input)
 
-    @cached_property
+    @property
     def shape(self) -> Literal["number", "text", "digits", "list", "record"]:
         """What the register holds. A driver gives an int for a number, bytes for a record, and a str for the rest."""
         if self.field is not None:

@@ -95,8 +95,11 @@ READS = [
 def test_reads(name, reply, value, tmp_path):
     (tmp_path / "few.toml").write_text(f'extends = "philips-sicp"\nkeep = ["power", "{name}"]')
     link = scripted(str(tmp_path / "few.toml"), h(reply), h(reply))
+    register = link.link.profile.parameters[name].register
+    raws = link.hub.workers["tv"].scheduler.state.displays["tv"].raws
+    known = raws.get(register)
     assert values(link.get("tv", name)) == [value]
-    assert len(link.sent) <= 2, "only a value that has changed is read a second time"
+    assert len(link.sent) == (1 if known in (None, raws[register]) else 2), "only a changed value is read twice"
 
 
 def test_a_static_address_is_queued_and_then_applied_whole():

@@ -22,8 +22,8 @@ _SET_IDS = (b"\x69", b"\xc0")
 
 class PhilipsDriver(Driver):
     Wire, Dialect = layouts.Wire, layouts.Dialect
-    # `Dialogue` deals with the replies that do not name their request.
-    # Not `checked_replies`: there is a checksum, but some replies do not name their request, so news is read twice.
+    # Some replies do not name their request. `Dialogue` keeps those in order, and without `checked_replies` a
+    # changed value is read twice, despite the checksum.
     named_replies = True
 
     def __init__(self, link: Link, line: Line) -> None:

@@ -8,7 +8,7 @@ from bridge.model.errors import UserError
 from bridge.model.parameter import Parameter, Raw
 from bridge.model.site import Link
 from bridge.protocols.driver import Address, at_risk
-from bridge.protocols.errors import Garbled, LinkError, Unreachable
+from bridge.protocols.errors import Garbled, LinkError
 from bridge.protocols.line import Line
 from bridge.protocols.ordered import OrderedDriver
 from bridge.protocols.sharp import codec
@@ -175,11 +175,8 @@ class SharpDialogue(OrderedDriver):
         """A long timeout counts from WAIT: a monitor that is there says at least that much in good time."""
         patience = None if not self._tv else timeout_s
         for _ in range(_MAX_WAITS):
-            try:
+            with self._login.on_trial():
                 reply = self.line.receive(self._take, patience)
-            except Unreachable:
-                self._login.check_hang_up()
-                raise
             if reply.damaged:
                 self.line.trust.fault()
                 raise Garbled(f"damaged reply {reply.text[:20]!a}")

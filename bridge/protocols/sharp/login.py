@@ -5,6 +5,8 @@ command shows whether the login worked.
 """
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from bridge.model.site import Link
 from bridge.protocols.errors import Unreachable
@@ -51,15 +53,12 @@ class Login:
             raise Unreachable(_REFUSED, transient=False)
         self._type(self._link.password)
         self._confirmed = False
-        # A monitor's OK may come some time after a line end, and must not be left to pass for a reply.
-        wait_s = LISTEN_S if self._terminator == b"\r" else self._link.tuning.timeout_s
-        try:
+        with self.on_trial():
+            # A monitor's OK may come some time after a line end, and must not be left to pass for a reply.
+            wait_s = LISTEN_S if self._terminator == b"\r" else self._link.tuning.timeout_s
             verdict = self._line.listen(_take_line_end, _PROMPT_S) or self._line.listen(
                 _take_prompt, min(wait_s, _PROMPT_S)
             )
-        except Unreachable:
-            self.check_hang_up()
-            raise
         if verdict not in (None, b"ok"):
             raise Unreachable(_REFUSED, transient=False)
         self._confirmed = verdict is not None
@@ -68,14 +67,19 @@ class Login:
         """A command was answered."""
         self._confirmed = True
 
-    def check_hang_up(self) -> None:
+    @contextmanager
+    def on_trial(self) -> Iterator[None]:
         """Until the login is confirmed, a connection that the monitor closes means a wrong password."""
-        if not self._confirmed:
-            raise Unreachable(_REFUSED, transient=False)
+        try:
+            yield
+        except Unreachable as error:
+            if not self._confirmed:
+                raise Unreachable(_REFUSED, transient=False) from error
+            raise
 
     def check(self, reply: bytearray) -> None:
         """Raise if a prompt has come in place of a reply."""
-        if (b"Login" in reply or b"Password" in reply) and self.notice(reply):
+        if self.notice(reply):
             raise Unreachable(
                 "the monitor asked for a login" if self._confirmed else _REFUSED, transient=self._confirmed
             )

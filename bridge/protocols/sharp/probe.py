@@ -112,11 +112,8 @@ class _Questions:
         self._line.send(codec.frame(request, tv=True), greet=self.login.perform)
         replies: list[Reply] = []
         for _ in range(_MAX_LINES if to_all else 4):
-            try:
+            with self.login.on_trial():
                 reply = self._line.listen(self._take, self._link.tuning.timeout_s * (2 if replies else 1))
-            except Unreachable:
-                self.login.check_hang_up()
-                raise
             if reply is None:
                 break
             if reply.text == request.strip() or (reply.damaged and not to_all):
