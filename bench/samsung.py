@@ -19,9 +19,12 @@ from bridge.settings import config_from
 _PROFILE, _CHAIN, _VOLUME = "samsung-mdc", 9, "12"
 _LIVE = {"power": "ON", "input": "HDMI 1", "volume": 20, "mute": "OFF"}
 _SET_BYTES, _STATUS_BYTES = 6 + 8, 5 + 14
-_SETS, _READS = 15, 7
+_SETS, _READS = 15, 11
 # Longer than the second after which the bridge checks a set with a read. The library is given the same pause.
 _IDLE_S = 1.1
+
+Timed = Callable[[int], float]
+"""Does the work of one round, after a pause, and gives its time."""
 
 
 def _floor_s(cable: Cable, count: int) -> float:
@@ -30,21 +33,24 @@ def _floor_s(cable: Cable, count: int) -> float:
     return count * simulator.bits_per_byte / simulator.baudrate + simulator.latency_s
 
 
-def _library_s(cable: Cable, work: Callable[[Any, int], Awaitable[None]], rounds: int) -> float:
+@contextmanager
+def _library(cable: Cable, work: Callable[[Any, int], Awaitable[None]]) -> Iterator[Timed]:
     # Imported here, so that the other rows run without it.
     from samsung_mdc import MDC
 
-    async def measure() -> float:
-        times = []
-        async with MDC(cable.url, mode="serial") as client:
-            for turn in range(1, rounds + 1):
-                await asyncio.sleep(_IDLE_S)
-                began = now()
-                await work(client, turn)
-                times.append(now() - began)
-        return median(times)
+    async def timed(turn: int) -> float:
+        await asyncio.sleep(_IDLE_S)
+        began = now()
+        await work(client, turn)
+        return now() - began
 
-    return asyncio.run(measure())
+    with asyncio.Runner() as runner:
+        client = MDC(cable.url, mode="serial")
+        runner.run(client.open())
+        try:
+            yield lambda turn: runner.run(timed(turn))
+        finally:
+            runner.run(client.close())
 
 
 @contextmanager
@@ -62,30 +68,40 @@ def _hub(cable: Cable) -> Iterator[Hub]:
         hub.stop()
 
 
-def _bridge_s(cable: Cable, command: Callable[[int], Command], wanted: Callable[[int], Any], rounds: int) -> float:
-    times, results = [], SimpleQueue[tuple[float, Result]]()
+@contextmanager
+def _bridge(cable: Cable, command: Callable[[int], Command], wanted: Callable[[int], Any]) -> Iterator[Timed]:
+    def timed(turn: int) -> float:
+        time.sleep(_IDLE_S)
+        began = now()
+        # The time is taken where the service would publish the result.
+        hub.submit(command(turn), lambda result: results.put((now(), result)))
+        ended, result = results.get()
+        got = {(each.parameter, each.value) for each in result.outcomes}
+        require(got == set(wanted(turn).items()), f"the bridge's result has {got}")
+        require(len(cable.since(began)) >= len(cable.monitors), "a result came before each display was asked")
+        return ended - began
+
+    results = SimpleQueue[tuple[float, Result]]()
     with _hub(cable) as hub:
-        for turn in range(1, rounds + 1):
-            time.sleep(_IDLE_S)
-            began = now()
-            # The time is taken where the service would publish the result.
-            hub.submit(command(turn), lambda result: results.put((now(), result)))
-            ended, result = results.get()
-            times.append(ended - began)
-            got = {(each.parameter, each.value) for each in result.outcomes}
-            require(got == set(wanted(turn).items()), f"the bridge's result has {got}")
-            require(len(cable.since(began)) >= len(cable.monitors), "a result came before each display was asked")
-    return median(times)
+        yield timed
+
+
+def _medians(rounds: int, *clients: Timed) -> list[float]:
+    """The clients take turns, since the machine's speed drifts by about as much as they differ."""
+    times = [[timed(turn) for timed in clients] for turn in range(1, rounds + 1)]
+    return [median(each) for each in zip(*times, strict=True)]
 
 
 def one_set(testbed: Testbed) -> Iterator[Figure]:
     async def set_volume(client: Any, turn: int) -> None:
         await client.volume(0, [turn])
 
-    # Each has a line of its own, since the library may still hold the port after it has closed it.
     theirs, ours = testbed.serial(_PROFILE), testbed.serial(_PROFILE)
-    library_s = _library_s(theirs, set_volume, _SETS)
-    seconds = _bridge_s(ours, lambda turn: Command("wall", "set", {"volume": turn}), lambda n: {"volume": n}, _SETS)
+    with (
+        _bridge(ours, lambda turn: Command("wall", "set", {"volume": turn}), lambda turn: {"volume": turn}) as bridge,
+        _library(theirs, set_volume) as library,
+    ):
+        seconds, library_s = _medians(_SETS, bridge, library)
     for cable in (theirs, ours):
         cable.require_values(_VOLUME, _SETS)
     measured = f"{duration(seconds)}, {seconds / library_s:.3f} x its {duration(library_s)}"
@@ -107,10 +123,14 @@ def live(testbed: Testbed) -> Iterator[Figure]:
             require(read[:4] == (1, 20, 0, 0x22), f"the library reads {read} from the simulator")
 
     cable = testbed.serial(_PROFILE, _CHAIN)
-    seconds = _bridge_s(cable, lambda _: Command("wall", "get", dict.fromkeys(_LIVE, "")), lambda _: _LIVE, _READS)
+    with (
+        _bridge(cable, lambda _: Command("wall", "get", dict.fromkeys(_LIVE, "")), lambda _: _LIVE) as bridge,
+        _library(testbed.serial(_PROFILE, _CHAIN), by_parameter) as each_parameter,
+        _library(testbed.serial(_PROFILE, _CHAIN), by_status) as status,
+    ):
+        seconds, each_parameter_s, status_s = _medians(_READS, bridge, each_parameter, status)
     floor = duration(_CHAIN * _floor_s(cable, _STATUS_BYTES))
-    for how, read in (("a call for each parameter", by_parameter), ("its call `status`", by_status)):
-        library_s = _library_s(testbed.serial(_PROFILE, _CHAIN), read, _READS)
+    for how, library_s in (("a call for each parameter", each_parameter_s), ("its call `status`", status_s)):
         measured = f"{duration(seconds)}, {seconds / library_s:.3f} x its {duration(library_s)}"
         work = f"The live state of nine Samsung displays, against python-samsung-mdc with {how}"
         yield Figure(work, measured, floor, "under 1.00 x", seconds < library_s)
