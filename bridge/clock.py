@@ -5,9 +5,8 @@ from datetime import datetime
 
 
 class Clock:
-    def now(self) -> float:
-        """Seconds on a scale that never jumps."""
-        return time.monotonic()
+    now = staticmethod(time.monotonic)
+    """Seconds on a scale that never jumps."""
 
     def sleep(self, seconds: float) -> None:
         time.sleep(seconds)

@@ -58,21 +58,16 @@ class Reader:
     ) -> Readings:
         """One attempt, whose findings go into the state. `together` asks a whole chain, where there is one."""
         readings: Readings = {}
-        group, rest = self._profile.registers[parameter.register], displays
+        rest = displays
         if source := self._read_after.get(parameter.register):
             inputs = self.read(source, displays, together=together, gives_way=gives_way)
             readings = {display: found for display, found in inputs.items() if isinstance(found, LinkError)}
             rest = [each for each in displays if each not in readings]
         for display, raw in self._believed(parameter, rest, together, expectations or {}, gives_way).items():
-            if self._state.knows(display, parameter, raw) and not self._line.trace.result_observers:
-                readings[display] = raw
-                continue
-            readings[display] = raw = raw if isinstance(raw, LinkError) else self._with_limits(display, group, raw)
-            if isinstance(raw, LinkError):
-                self._state.read_failed(display, parameter, raw)
-            else:
-                self._state.record(display, parameter, raw)
-                self._trace_values(display, group)
+            error = raw if isinstance(raw, LinkError) else self._take_in(display, parameter, raw)
+            if error:
+                self._state.read_failed(display, parameter, error)
+            readings[display] = error or raw
         return readings
 
     def has_summary(self, parameter: Parameter, display: DisplayState) -> bool:
@@ -96,20 +91,13 @@ class Reader:
             return []
         display.raws[summary.register] = record
         display.reputation.answered(summary)
-        members = [key for key, each in self._profile.summaries.items() if each.register == summary.register]
-        # The power first, since in standby the other fields may hold anything.
-        for register in sorted(members, key=lambda key: key != self._driver.probe.register):
-            group = self._profile.registers[register]
-            place = next(each.summary for each in group if each.summary)
-            (first, end), lifecycle = place.field, display.lifecycle
-            valid = group[0].standby or lifecycle.refusal_counts(self._line.clock.now())
-            valid |= place.standby and lifecycle.is_asleep
-            if end <= len(record) and valid:
-                raw = self._with_limits(display, group, int.from_bytes(record[first:end]))
-                if not isinstance(raw, LinkError):
-                    self._state.record(display, group[0], raw)
-                    self._trace_values(display, group)
-                    covered.append(register)
+        now = self._line.clock.now()
+        for register, place in self._profile.summarised[summary.register].items():
+            parameter, (first, end), lifecycle = self._profile.registers[register][0], place.field, display.lifecycle
+            valid = parameter.standby or lifecycle.refusal_counts(now) or (place.standby and lifecycle.is_asleep)
+            raw = int.from_bytes(record[first:end])
+            if end <= len(record) and valid and self._take_in(display, parameter, raw) is None:
+                covered.append(register)
         if not covered:
             display.reputation.read_failed(summary, refused=True, counts=False)
         return covered
@@ -131,13 +119,20 @@ class Reader:
             self._state.set_limits(display, parameter, narrowed(parameter, limits))
         return None
 
-    def _trace_values(self, display: DisplayState, group: tuple[Parameter, ...]) -> None:
+    def _take_in(self, display: DisplayState, parameter: Parameter, raw: Raw) -> LinkError | None:
+        """Record a reading. Gives an error instead if the display has not told what its codes mean."""
+        group = self._profile.registers[parameter.register]
+        if not self._state.knows(display, parameter, raw):
+            if error := self._learn_meanings(display, group):
+                return error
+            self._state.record(display, parameter, raw)
         if self._line.trace.result_observers:
             values = ((each.name, display.values.get(each.name)) for each in group)
             words = (f"{name} is {'unknown' if value is None else value}" for name, value in values)
             self._line.trace.result(display.name, ", ".join(words))
+        return None
 
-    def _with_limits(self, display: DisplayState, group: tuple[Parameter, ...], raw: Raw) -> Raw | LinkError:
+    def _learn_meanings(self, display: DisplayState, group: tuple[Parameter, ...]) -> LinkError | None:
         """A code is not decoded before the display has had the chance to say what it means."""
         for each in group:
             if each.reported and (error := self.learn_limits(each, display)) and each.options:
@@ -146,7 +141,7 @@ class Reader:
                 if failures is None or isinstance(error, NotNow):
                     return error
                 display.limits_asked.add(each.name)
-        return raw
+        return None
 
     def _believed(
         self,

@@ -159,7 +159,7 @@ class Scheduler:
         """Do the next piece of a command or job. False if none is due."""
         with self._lock:
             overdue = self._claim(self.queue.overdue(now, self.state.silent_until))
-            sets = [] if overdue else self._claim_sets(now)
+            sets = self._claim_sets(now) if self.queue.displays_to_set and not overdue else []
         if overdue:
             cause = "the link is busy with a job, or with displays that do not answer; send it again"
             self._fail_running("expired", f"it waited {EXPIRY_S} s for the link, and was not sent: {cause}")
@@ -217,8 +217,8 @@ class Scheduler:
         """The gets of other registers that one summary would answer together with this."""
         if not self._reader.has_summary(task.parameter, task.display):
             return []
-        summaries, own = self.link.profile.summaries, task.parameter.register
-        others = [key for key, each in summaries.items() if key != own and each.register == summaries[own].register]
+        profile, own = self.link.profile, task.parameter.register
+        others = [key for key in profile.summarised[profile.summaries[own].register] if key != own]
         return self.queue.gets_like(task, others)
 
     def _give_up_on_the_absent(self, tasks: list[Task]) -> None:
@@ -288,7 +288,7 @@ class Scheduler:
         return min(at for display in self.state.displays.values() if (at := self.state.silent_until(display)) > now)
 
     def _next_set_at(self) -> float:
-        if not self.queue:
+        if not self.queue.displays_to_set:
             return math.inf
         with self._lock:
             return self.queue.next_set_at(self.state.silent_until)

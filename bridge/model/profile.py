@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from bridge.model.errors import InvalidValue, quote, suggest
-from bridge.model.parameter import Frozen, Parameter
+from bridge.model.parameter import POWER, Frozen, Parameter, Summary
 from bridge.model.status import STATUS
 
 MAX_ID = 1000
@@ -123,6 +123,16 @@ class Profile:
             for each in group
             if each.summary
         }
+
+    @cached_property
+    def summarised(self) -> dict[str, dict[str, Summary]]:
+        """For the register of each summary: the registers that it carries, and their places in it."""
+        places: dict[str, dict[str, Summary]] = {}
+        # The power first, since in standby the other fields may hold anything.
+        for each in sorted(self.parameters.values(), key=lambda each: each.name != POWER):
+            if each.summary:
+                places.setdefault(self.summaries[each.register].register, {}).setdefault(each.register, each.summary)
+        return places
 
     def parameter(self, name: str) -> Parameter:
         if name in self.withheld:
