@@ -12,12 +12,14 @@ def by_conditions(parameters: Sequence[Parameter], wanted: Mapping[str, object])
     """
     places = {parameter.name: place for place, parameter in enumerate(parameters)}
 
-    def place_of(parameter: Parameter) -> float:
+    def place_of(parameter: Parameter, dependants: tuple[str, ...] = ()) -> float:
+        """The other parameter may have been moved by a condition of its own. `dependants` ends a circular one."""
         own = places[parameter.name]
         for other, option in parameter.only_with.items():
-            if other in places:
+            if other in places and other not in dependants:
+                anchor = place_of(parameters[places[other]], (*dependants, parameter.name))
                 is_met = fold(str(wanted[other])) == fold(option)
-                return max(own, places[other] + 0.5) if is_met else min(own, places[other] - 0.5)
+                return max(own, anchor + 0.5) if is_met else min(own, anchor - 0.5)
         return own
 
     return sorted(parameters, key=place_of)
