@@ -1,3 +1,4 @@
+from bridge.model.loader import load_profile
 from tests.faults.scenario import Fuzzing, Scenario
 
 _CODES = {"power": "11", "volume": "12", "contrast": "24"}
@@ -26,11 +27,13 @@ HARMFUL_CODES = {
     *("1B 82", "1B 85", "1B 8A", "1C 82", "C7 53", "C7 82", "CA 92"),
 }
 FIRST = {
-    ("samsung-mdc", name): {"wall_enabled": "ON"}
-    for name in ("wall_mode", "wall_columns", "wall_rows", "wall_position")
+    (profile.name, each.name): each.only_with
+    for profile in [load_profile("samsung-mdc")]
+    for each in profile.parameters.values()
+    if each.only_with
 }
-# It has no value while the backlight is fixed, and the backlight has none once it is set.
-LACKING = {"samsung-mdc": {"backlight_low"}}
+# `backlight_low` has no value while the backlight is fixed, and `pip_corner` has none while PIP is off.
+LACKING = {"samsung-mdc": {"backlight_low", "pip_corner"}}
 # Text in a form of its own, and settings that leave no trace.
 OWN_TESTS = {
     "samsung-mdc": {"holiday_add", "holiday_delete", "ip_settings", "wifi_add", "id_display", "magicinfo_channel"}

@@ -1,5 +1,7 @@
 """Samsung displays through the hub, in virtual time."""
 
+from itertools import permutations
+
 import pytest
 
 from bridge.model.errors import UserError
@@ -100,6 +102,41 @@ def test_the_sets_of_one_message_are_ordered_around_the_walls_switch():
     assert link.set(wall_columns=3, wall_position=2, wall_enabled="ON", aspect="PC 4:3")["status"] == "ok"
     assert link.set(aspect="PC 16:9", wall_enabled="OFF", wall_mode="Full")["status"] == "ok"
     assert [link.monitor.values[code] for code in ("84", "89", "5C", "15")] == [0, "13 02", 1, 0x10]
+
+
+@pytest.mark.parametrize("order", list(permutations(["pip_corner", "pip_enabled", "wall_enabled"])))
+def test_a_condition_that_has_a_condition_of_its_own_is_met_in_any_order(order):
+    link = samsung()
+    link.set(wall_enabled="ON")
+    wanted = {"pip_corner": "Bottom right", "pip_enabled": "ON", "wall_enabled": "OFF"}
+    link.forget()
+    assert link.set(**{name: wanted[name] for name in order})["status"] == "ok"
+    assert writes(link) == ["AA 84 00 01 00 85", "AA 3C 00 01 01 3E", "AA 43 00 01 03 47"]
+    wanted = {"pip_corner": "Top left", "pip_enabled": "OFF", "wall_enabled": "ON"}
+    link.forget()
+    assert link.set(**{name: wanted[name] for name in order})["status"] == "ok"
+    assert writes(link) == ["AA 43 00 01 01 45", "AA 3C 00 01 00 3D", "AA 84 00 01 01 86"]
+
+
+def test_the_color_tone_goes_off_before_the_temperature_is_set():
+    link = samsung()
+    assert failure(link.set(color_temperature="6500"))[0] == "refused"
+    assert values(link.set(color_temperature="6500", color_tone="Off")) == ["Off", "6500"]
+
+
+def test_codes_that_stand_for_no_value_are_not_published_as_one(caplog):
+    link = samsung()
+    link.monitor.values |= {"FE 81": 0xFF, "FE 91": 50}
+    assert values(link.get("tv", "pc_red_gain", "pc_green_gain", "pip_corner")) == [None, 50, None]
+    assert [record for record in caplog.records if record.levelname == "WARNING"] == []
+
+
+def test_a_fan_speed_shows_the_manual_mode_that_it_brings():
+    link = samsung(allow_dangerous=True, slow_poll_s=300)
+    assert link.state("tv", "fan_mode") == "Auto"
+    link.set(fan_speed=30)
+    link.run(60)
+    assert link.state("tv", "fan_mode") == "Manual"
 
 
 def test_a_model_without_audio_has_no_volume_of_255():
@@ -290,10 +327,13 @@ def test_raw_sends_nothing_that_is_not_one_frame_for_this_display(command):
         ("volume_up", "PRESS", "AA 62 00 01 00 63"),
         ("equalizer_1_khz", -10, "AA 53 00 01 00 54"),
         ("color_temperature", "6500", "AA 3F 00 01 41 81"),
+        ("noise_reduction", "Auto visualization", "AA 73 00 01 05 79"),
+        ("message_no_signal", "OFF", "AA A3 00 02 02 00 A7"),
     ],
 )
 def test_the_bytes_of_the_unusual_commands(name, value, frame):
     link = samsung(allow_dangerous=True)
+    link.monitor.values["3E"] = 0x50  # no color tone, so that a temperature is taken
     assert values(link.set(**{name: value})) == [value]
     assert writes(link) == [frame]
 

@@ -23,6 +23,12 @@ WITH_PC_SIGNAL = {0x21: 0x22, 0x23: 0x24, 0x31: 0x32, 0x33: 0x34}
 WITH_SUB_COMMAND = _codes("1B 1C 21 C6 C7 C8 C9 CA FE")
 IN_STANDBY = ("00", "11", "36", "5D", "5F", "77")
 NEED_THE_WALL = ("5C", "89")
+CONDITIONS = {
+    **dict.fromkeys(("15", "18", "3C", "4C"), ("84", 0)),
+    **dict.fromkeys(("40", "43"), ("3C", 1)),
+    "3F": ("3E", 0x50),
+}
+"""The manual's working conditions: a set of each key is taken only while the other setting has this value."""
 
 _FLAG, _PERCENT, _BYTE = span(0, 1), span(0, 100), span(0, 255)
 _KEYS_BY_MAXIMUM = {
@@ -30,7 +36,8 @@ _KEYS_BY_MAXIMUM = {
     "C8 83,C9 81,CA 70,CA 81,CA 84,CA 85,CA 91,CA 92,CA 93",
     2: "48,4A,94,9D,C7 81,C8 85",
     3: "79,87,8F,95,1C 83,21 51,21 54,C8 81,C8 82,C8 84",
-    4: "73,92,C6 81,CA A1",
+    4: "92,C6 81,CA A1",
+    5: "73",
     6: "72",
     20: "51,52,53,54,55,C9 82,C9 83,C9 84,C9 85",
     100: "12,24,25,26,27,37,38,44,58",
@@ -106,9 +113,9 @@ SUMMARIES: dict[str, Sequence[str | int]] = {
     "00": ("11", "12", "13", "14", "15", 0, 0),
     "04": ("24", "25", "26", "27", "28", "3E", "3F", 0),
     "06": ("37", "38", "3E", "3F", 0, "FE 81", "FE 91", "FE A1"),
-    "07": ("42", "40"),
+    "07": ("42", "40", 0, 0),
     "08": ("11", "42", "40", "57", "58", 1, 1, 0, "84", "5C", "89"),
-    "09": ("12", 50, "51", "52", "53", "54", "55", "78"),
+    "09": ("12", 50, "51", "52", "53", "54", "55", 0, 0, 0, "78"),
     "8B": ("84", "5C", "89", "14"),
 }
 """Replies that are made of other settings, and of constant bytes."""

@@ -6,8 +6,9 @@ from bridge.simulators.base import Monitor
 from bridge.simulators.samsung import commands
 from bridge.simulators.samsung.commands import NOT_SET, Allowed
 
-_POWER, _VOLUME, _MUTE, _INPUT, _ASPECT = "11", "12", "13", "14", "15"
+_POWER, _VOLUME, _MUTE, _INPUT = "11", "12", "13", "14"
 _TIMED_LAMP, _LAMP, _WALL, _TICKER = "57", "58", "84", "63"
+_PIP, _PIP_CORNER, _FAN_SPEED, _FAN_MODE = "3C", "43", "44", "8F"
 _URL_LAUNCHER, _SERIAL_NUMBER_BYTES = 0x63, 18
 _KEY_POWER, _KEY_OFF, _KEY_MUTE = 0x02, 0x98, 0x0F
 _VOLUME_KEYS = {0x07: 1, 0x0B: -1}
@@ -63,7 +64,11 @@ class SamsungDisplay(Monitor):
             return self._holiday(data)
         if not data:
             return self._get(key)
-        return data if self._set(key, data, now) else None
+        other, needed = commands.CONDITIONS.get(key, (None, None))
+        if (other and self.values[other] != needed) or not self._set(key, data, now):
+            return None
+        # A3 is set one switch at a time, but acknowledged with all of them.
+        return self._get(key) if key == "A3" else data
 
     def _get(self, key: str) -> bytes | None:
         if key in commands.SUMMARIES:
@@ -82,6 +87,8 @@ class SamsungDisplay(Monitor):
     def _reported(self, key: str, value: int) -> int:
         if key in (_VOLUME, _MUTE) and not self.audio:
             return NOT_SET
+        if key == _PIP_CORNER and not self.values[_PIP]:
+            return 0
         if key == _MUTE and not self.on:
             return 1
         return commands.WITH_PC_SIGNAL.get(value, value) if key == _INPUT and self.pc_signal else value
@@ -89,7 +96,9 @@ class SamsungDisplay(Monitor):
     def _holiday(self, index: bytes) -> bytes | None:
         if not index:
             return bytes([len(self.holidays), 0, 0, 0, 0])
-        return index + self.holidays[index[0]] if len(index) == 1 and index[0] < len(self.holidays) else None
+        if len(index) > 1:
+            return None
+        return index + (self.holidays[index[0]] if index[0] < len(self.holidays) else bytes([NOT_SET] * 4))
 
     def _set(self, key: str, data: bytes, now: float) -> bool:
         if key == _POWER:
@@ -127,11 +136,13 @@ class SamsungDisplay(Monitor):
         plays_magicinfo = self.values["C7 81"] == 0
         if key == _INPUT and (value not in self.inputs or (value == _URL_LAUNCHER and plays_magicinfo)):
             return False
-        if (key == _ASPECT and self.values[_WALL]) or (key in (_VOLUME, _MUTE) and not self.audio):
+        if key in (_VOLUME, _MUTE) and not self.audio:
             return False
         self.store(key, value)
         if key == _LAMP:  # a fixed backlight ends the timed one
             self.values[_TIMED_LAMP] = f"{str(self.values[_TIMED_LAMP])[:-2]}{NOT_SET:02X}"
+        elif key == _FAN_SPEED:
+            self.values[_FAN_MODE] = 0  # manual
         return True
 
     def _set_record(self, key: str, data: bytes) -> bool:
