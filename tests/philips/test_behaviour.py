@@ -328,7 +328,7 @@ def test_the_phoenix_profile_of_the_manual_page(tmp_path):
         ('kind = "sensor", code = "VOLM"', "command in hex"),
         ('kind = "switch", code = "46"', "needs a set_code"),
         ('kind = "sensor", code = "56 01"', "cannot be read"),
-        ('kind = "button", code = "2E"', "dangerous = true"),
+        ('kind = "button", code = "2E 02"', "dangerous = true"),
         ('kind = "number", code = "46", set_code = "47", min = 0, max = 256', "do not fit"),
         ('kind = "sensor", code = "23", wire = { layout = "tiling" }', "does not suit"),
         ('kind = "sensor", code = "5B", field = [0, 1], wire = { layout = "schedule" }', "one selector"),
@@ -340,3 +340,9 @@ def test_mistakes_in_a_users_entry(entry, mistake, tmp_path):
     (tmp_path / "mine.toml").write_text(f'extends = "iiyama"\nparameters.mine = {{ {entry} }}')
     (found,) = check(load_profile("mine.toml", tmp_path))
     assert mistake in found
+
+
+@pytest.mark.parametrize("code", ["20", "2E"])
+def test_a_users_entry_for_updating_or_erasing_is_dangerous_by_itself(code, tmp_path):
+    (tmp_path / "mine.toml").write_text(f'extends = "iiyama"\nparameters.mine = {{ kind = "button", code = "{code}" }}')
+    assert "mine" in load_profile("mine.toml", tmp_path).harmless.withheld

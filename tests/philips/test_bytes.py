@@ -45,6 +45,11 @@ SETS = {
         ({"auto_adjust": "PRESS"}, "07 01 00 70 40 00 36"),
         ({"send_screenshot": "PRESS"}, "05 01 00 58 5C"),
         ({"factory_reset_scaler": "PRESS"}, "06 01 00 56 01 50"),
+        ({"storage_erase": "All"}, "06 01 00 2E 00 29"),
+        ({"storage_erase": "Internal"}, "06 01 00 2E 01 28"),
+        ({"storage_erase": "USB"}, "06 01 00 2E 02 2B"),
+        ({"storage_erase": "SD card"}, "06 01 00 2E 03 2A"),
+        ({"firmware_update": "PRESS"}, "06 01 00 20 00 27"),
         ({"use_dhcp": "PRESS"}, "14 01 00 81 00 01 00" + " 00" * 12 + " 95"),
     ],
     "philips-sicp-1": [
@@ -119,8 +124,8 @@ def commands(profile):
 
 
 def test_philips_has_each_command_of_the_manuals_summary():
-    """But for the firmware update (20) and erasing (2E), and FB, which the manual lists and does not describe."""
-    spans = "0F 11-12 15-1F 22-2D 2F-7D 81-82 84-85 88-8F 91-96 9A-9F A1-A8 AC-AF B1-B4 B6-C3 D0-D3 DD-DE F1-F4 FC-FE"
+    """But for FB, which the manual lists and does not describe."""
+    spans = "0F 11-12 15-20 22-7D 81-82 84-85 88-8F 91-96 9A-9F A1-A8 AC-AF B1-B4 B6-C3 D0-D3 DD-DE F1-F4 FC-FE"
     listed = {f"{n:02X}" for span in spans.split() for n in range(int(span[:2], 16), int(span[-2:], 16) + 1)}
     assert commands("philips-sicp") == listed
 
@@ -143,6 +148,21 @@ def test_the_factory_reset_of_older_displays_has_no_data():
     link = VirtualLink("philips-sicp", allow_dangerous=True, sim={"version": "2.09"})
     assert link.set(factory_reset="PRESS")["status"] == "ok"
     assert link.sent[0] == h("05 01 00 56 52")
+
+
+@pytest.mark.parametrize(
+    ("reply", "status"),
+    [("06 01 01 20 06 20", "ok"), ("06 01 01 00 06 00", "ok"), ("06 01 01 00 18 1E", "error"), ("", "error")],
+)
+def test_a_firmware_update_is_sent_once_and_acknowledged_under_its_own_code(reply, status):
+    link = scripted("philips-sicp", h("09 01 01 A2 32 2E 31 30 B6"), h(reply), allow_dangerous=True)
+    assert link.set(firmware_update="PRESS")["status"] == status
+    assert link.sent.count(h("06 01 00 20 00 27")) == 1
+
+
+def test_the_acknowledgement_of_a_firmware_update_confirms_nothing_else():
+    link = scripted("philips-sicp", h("06 01 01 20 06 20"), allow_dangerous=True)
+    assert link.set(restart="PRESS")["status"] == "error"
 
 
 def test_both_ids_are_set_at_once():

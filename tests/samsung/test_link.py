@@ -354,3 +354,9 @@ def test_network_standby_can_be_seen_to_be_off_but_not_switched_off(caplog):
     assert values(link.get("tv", "network_standby_active")) == ["OFF"]
     assert values(link.set(network_standby="ON")) == ["On"]
     assert failure(link.set(network_standby="OFF"))[0] == "invalid"
+
+
+def test_conditions_that_form_a_circle_do_not_stop_a_set(tmp_path):
+    edits = 'parameters.mute.only_with = { freeze = "ON" }\nparameters.freeze.only_with = { mute = "ON" }'
+    (tmp_path / "mine.toml").write_text(f'extends = "samsung-mdc"\n{edits}')
+    assert values(VirtualLink(str(tmp_path / "mine.toml")).set(mute="ON", freeze="ON")) == ["ON", "ON"]

@@ -22,6 +22,7 @@ GET_POWER, GET_MODEL, GET_VERSION = b"\x19", b"\xa1\x00", b"\xa2\x00"
 MAX_BODY = 36
 
 _STATUS = 0x00
+_UPDATE_STARTED = b"\x20\x06"
 _A6_REQUEST, _A6_REPLY = 0xA6, 0x21
 _REPLY_HEADER = {"group": 3, "short": 2, "a6": 6}
 # A text of 36 characters makes a frame one byte longer than the manual's limit of 40.
@@ -75,6 +76,10 @@ class Reply:
         status, known = self.body[1], _A6_REFUSALS if self.framing == "a6" else _SICP_REFUSALS
         error, meaning, transient = known.get(status, (Refused, f"the display refused with status {status:02X}", False))
         return error(meaning, transient=transient)
+
+    def answers_set(self, body: bytes) -> bool:
+        """A firmware update is the one set that is acknowledged under its own code (SICP 2.10, 11.12)."""
+        return self.is_status or (self.body == _UPDATE_STARTED and body[:1] == self.body[:1])
 
     def answers(self, get: bytes) -> bool:
         """Whether this is a report with the get's code, or a refusal. An acknowledgement never answers a get."""

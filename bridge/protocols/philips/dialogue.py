@@ -35,7 +35,7 @@ class Dialogue:
 
     def set(self, id_: int, body: bytes, *, careful: bool, urgent: bool = False, new_id: int | None = None) -> bool:
         """True if it was acknowledged beyond doubt. `careful` waits out the gap for a reply that says otherwise."""
-        reply = self._exchange(id_, body, lambda reply: reply.is_status, urgent=urgent, other_ids=[new_id])
+        reply = self._exchange(id_, body, lambda reply: reply.answers_set(body), urgent=urgent, other_ids=[new_id])
         listen = careful or not reply.is_done or Evidence.NOISE in self._line.evidence
         certain = id_ not in self._in_doubt and not self._is_contradicted(id_, listen=listen)
         if refusal := reply.refusal:

@@ -217,7 +217,7 @@ class Display(Monitor):
         self.store("AD/0", sources[data[0], data[1]])
         return Status.DONE
 
-    def _act(self, code: int, data: bytes) -> Status:
+    def _act(self, code: int, data: bytes) -> bytes | Status:
         accepts = self.model.actions[code].accepts
         if code == 0x56 and self.model.version >= 210:
             accepts = ((1, 2),)
@@ -238,6 +238,8 @@ class Display(Monitor):
             self.values |= {key: value for key, value in self._factory_settings().items() if key.startswith(pages)}
         elif code == 0x81:
             self._set_address(data)
+        elif code == 0x20:
+            return b"\x06"  # the manual prints this acknowledgement as a report
         return Status.DONE
 
     def _set_address(self, data: bytes) -> None:
