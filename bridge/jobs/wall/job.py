@@ -5,13 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 
 from bridge.jobs.base import JobContext, Json
-from bridge.jobs.wall.layout import FORCE_BLACK, Request, can_tile, members_of, tiles_of
+from bridge.jobs.wall.layout import FORCE_BLACK, Request, members_of, tiles_of
 from bridge.jobs.wall.section import Section
 from bridge.jobs.work import UNCHANGED, ItemisedJob, leaving, working_on
 from bridge.model.values import payload
 from bridge.protocols.errors import LinkError
-
-__all__ = ["WALL", "can_tile"]
 
 # One setting may undo another, or be refused until another is made, so what has not taken is set once more.
 _ROUNDS = 2

@@ -24,6 +24,7 @@ WITH_SUB_COMMAND = _codes("1B 1C 21 C6 C7 C8 C9 CA FE")
 IN_STANDBY = ("00", "11", "36", "5D", "5F", "77")
 NEED_THE_WALL = ("5C", "89")
 CONDITIONS = {
+    **dict.fromkeys(NEED_THE_WALL, ("84", 1)),
     **dict.fromkeys(("15", "18", "3C", "4C"), ("84", 0)),
     **dict.fromkeys(("40", "43"), ("3C", 1)),
     "3F": ("3E", 0x50),

@@ -58,7 +58,7 @@ class SamsungDisplay(Monitor):
             return None
         if now < self.warm_at and key not in ("00", _POWER):
             return None
-        if key in commands.NEED_THE_WALL and not self.values[_WALL] and (data or self.hides_wall):
+        if self.hides_wall and key in commands.NEED_THE_WALL and not self.values[_WALL]:
             return None
         if key == "A9":
             return self._holiday(data)
