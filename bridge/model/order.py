@@ -13,7 +13,7 @@ def by_conditions(parameters: Sequence[Parameter], wanted: Mapping[str, object])
     places = {parameter.name: place for place, parameter in enumerate(parameters)}
 
     def place_of(parameter: Parameter, dependants: tuple[str, ...] = ()) -> float:
-        """The other parameter may have been moved by a condition of its own. `dependants` ends a circular one."""
+        """Conditions can form a chain. `dependants` has the chain so far, so that a circular one ends."""
         own = places[parameter.name]
         for other, option in parameter.only_with.items():
             if other in places and other not in dependants:

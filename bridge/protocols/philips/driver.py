@@ -22,8 +22,8 @@ _SET_IDS = (b"\x69", b"\xc0")
 
 class PhilipsDriver(Driver):
     Wire, Dialect = layouts.Wire, layouts.Dialect
-    # Some replies do not name their request. `Dialogue` keeps those in order, and without `checked_replies` a
-    # changed value is read twice, despite the checksum.
+    # Some replies do not name their request, and `Dialogue` keeps those in order. `checked_replies` stays off despite
+    # the checksum, so that a changed value is read twice.
     named_replies = True
 
     def __init__(self, link: Link, line: Line) -> None:
