@@ -31,7 +31,11 @@ from bridge.mqtt.client import BrokerError
 from bridge.service import logs
 from bridge.service.service import Service
 from bridge.settings import Config, MqttSettings
+from bridge.settings.web import WEB_PORT
 from bridge.simulators import Rig
+from bridge.simulators.rig import LOOPBACK
+from bridge.web.access import Binding
+from bridge.web.console import Console as WebConsole
 
 _TICK_S = 0.12
 _READY_S = 30
@@ -48,7 +52,18 @@ def run_demo(users_broker: MqttSettings | None, ending: Ending) -> None:
         demo = stack.enter_context(closing(_Demo(site, ending)))
         if users_broker:
             stack.callback(_leave_broker, site.config, ending)
-        demo.play(stack.enter_context(Service(site.config)))
+        demo.play(stack.enter_context(Service(site.config, stack.enter_context(_web_console()))))
+
+
+@contextmanager
+def _web_console() -> Iterator[WebConsole]:
+    """On the usual port, unless something else has it."""
+    with WebConsole([]) as console:
+        try:
+            console.rebind([Binding(LOOPBACK, WEB_PORT)])
+        except UserError:
+            console.rebind([Binding(LOOPBACK, 0)])
+        yield console
 
 
 def _leave_broker(config: Config, ending: Ending) -> None:

@@ -2,7 +2,6 @@
 
 import shlex
 import shutil
-import socket
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,10 +12,8 @@ from bridge.model.files import parse_toml
 from bridge.model.loader import load_profile
 from bridge.model.values import parse
 from bridge.settings import MqttSettings, config_from
-from bridge.settings.web import WEB_PORT
 from bridge.simulators import Rig, all_kinds
 from bridge.simulators.kind import Demo
-from bridge.simulators.rig import LOOPBACK
 
 _ALL, _PANELS = "all", "panels"
 _SAVED_SETTINGS = ("host", "port", "base_topic", "username", "password", "tls", "ca_file")
@@ -52,7 +49,6 @@ class DemoSite:
         saved = mqtt.model_dump(mode="json", include=set(_SAVED_SETTINGS), exclude_none=True)
         tables = [
             toml_table("mqtt", saved),
-            toml_table("web", {"port": _console_port()}),
             *(link.config() for link in self.links),
         ]
         text = "\n\n".join([*tables, toml_table("groups", groups)]) + "\n"
@@ -95,16 +91,6 @@ def _takes(link: SimulatedLink, name: str, value: str) -> bool:
     except InvalidValue:
         return False
     return parameter.writable
-
-
-def _console_port() -> int:
-    """The usual one, unless something else has it."""
-    try:
-        listener = socket.create_server((LOOPBACK, WEB_PORT))
-    except OSError:
-        listener = socket.create_server((LOOPBACK, 0))
-    with listener:
-        return int(listener.getsockname()[1])
 
 
 def _program() -> list[str]:
