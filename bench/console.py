@@ -14,7 +14,7 @@ from websockets.sync.client import connect
 from bench.commands import await_idle, confirmed_s
 from bench.report import Figure, against_floor, require
 from bench.testbed import NO_POLLING, Cable, Running, Testbed
-from tests.support.brokers import free_port
+from tests.support.ports import free_port
 
 _PAGES = ({}, {}, {"target": "wall"}, {"target": "wall_1"}, {"link": "wall"})
 """What the five browsers look at: two overviews, the chain, one display, and the wire."""

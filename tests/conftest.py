@@ -10,6 +10,7 @@ from bridge.simulators import Rig
 from bridge.simulators.broker import EmbeddedBroker
 from tests.support.bridges import tables_for, write_config
 from tests.support.brokers import Mosquitto, Observer, find_program
+from tests.support.ports import releasing_ports
 
 # Inside an add-on such as Studio Code Server, the tests would otherwise ask the real Supervisor for its broker.
 os.environ.pop("SUPERVISOR_TOKEN", None)
@@ -20,6 +21,12 @@ def broker(tmp_path_factory):
     """Shared by many tests, each under a base topic of its own."""
     with Mosquitto(tmp_path_factory.mktemp("broker")) if find_program("mosquitto") else EmbeddedBroker() as started:
         yield started
+
+
+@pytest.fixture(autouse=True)
+def _release_ports():
+    with releasing_ports():
+        yield
 
 
 @pytest.fixture

@@ -3,8 +3,9 @@ from contextlib import ExitStack
 import pytest
 
 from tests.support.bridges import Process
-from tests.support.brokers import free_port, is_listening, wait_for
+from tests.support.brokers import wait_for
 from tests.support.console import Client
+from tests.support.ports import free_port, is_listening
 from tests.support.supervisor import TOKEN, Supervisor
 
 
@@ -44,4 +45,5 @@ class AddOn:
 def add_on(tmp_path, supervisor, rig):
     with ExitStack() as stack:
         yield (made := AddOn(tmp_path, supervisor, stack))
+        print(made.process.log)  # shown if the test has failed
         assert "Traceback" not in made.process.log

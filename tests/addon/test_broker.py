@@ -1,6 +1,5 @@
 """Getting the broker from the Supervisor."""
 
-import socket
 from contextlib import closing
 
 import pytest
@@ -8,6 +7,7 @@ import pytest
 from bridge.mqtt.client import BrokerError, LoginRefused, connect
 from bridge.mqtt.supervisor import with_supervisors_broker
 from bridge.settings import MqttSettings
+from tests.support.ports import free_port
 from tests.support.supervisor import TOKEN, BrokerAddOn
 
 
@@ -61,10 +61,8 @@ def test_any_other_answer_is_a_failed_attempt(supervisor, answer, expected):
 
 
 def test_a_supervisor_that_is_away_is_a_failed_attempt(monkeypatch):
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        monkeypatch.setenv("SUPERVISOR_API", f"http://127.0.0.1:{closed.getsockname()[1]}/")
-        assert "does not answer (Connection refused)" in str(failure())
+    monkeypatch.setenv("SUPERVISOR_API", f"http://127.0.0.1:{free_port()}/")
+    assert "does not answer (Connection refused)" in str(failure())
 
 
 def test_the_token_does_not_go_to_a_proxy(supervisor, monkeypatch):

@@ -11,8 +11,9 @@ from bridge.service import health
 from bridge.service.add_on import DIRECT_PORT, ingress_binding
 from bridge.simulators import create
 from tests.support.bridges import QUICK, Process, tables_for, write_config
-from tests.support.brokers import PATIENCE_S, free_port, is_listening, wait_for
+from tests.support.brokers import PATIENCE_S, wait_for
 from tests.support.console import PASSWORD, Client
+from tests.support.ports import free_port, is_listening
 
 
 @pytest.fixture

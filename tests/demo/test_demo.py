@@ -5,7 +5,6 @@ import shlex
 import signal
 import subprocess
 import sys
-import urllib.request
 from pathlib import Path
 
 import pytest
@@ -14,7 +13,9 @@ from bridge.service.service import Service
 from bridge.settings import config_from
 from bridge.simulators import create
 from tests.support.bridges import QUICK, Process, cli
-from tests.support.brokers import PATIENCE_S, Mosquitto, Observer, free_port, need
+from tests.support.brokers import PATIENCE_S, Mosquitto, Observer, need
+from tests.support.console import Client
+from tests.support.ports import free_port
 
 LOGIN = ("ha", 'se "sa\\me')
 
@@ -23,6 +24,11 @@ def offered(demo):
     """The commands to paste, which stand between the introduction and the first table."""
     demo.wait_for_log("\ndisplay ")
     return [shlex.split(line) for line in demo.log.partition("another terminal:\n")[2].split("\n\n")[0].splitlines()]
+
+
+def console_url(demo):
+    offered(demo)
+    return re.search(r"in a browser: (http://127.0.0.1:\S+)", demo.log)[1]
 
 
 def paste(command):
@@ -50,9 +56,6 @@ def test_the_script_plays_and_the_offered_commands_work(tmp_path):
     with Process(tmp_path / "log", "demo") as demo:
         demo.wait_for_log("ok: power OFF on plasma")
         to_wall, to_plasma, _ = offered(demo)
-        url = re.search(r"in a browser: (http://127.0.0.1:\S+)", demo.log)[1]
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=PATIENCE_S) as page:
-            assert b"<html" in page.read()
         assert paste(to_wall).splitlines() == [f"wall_{n}/volume 12" for n in (1, 2, 3, 4)]
         paste(to_plasma)
         demo.wait_for_log("ok: power ON on plasma")
@@ -73,6 +76,16 @@ def test_the_script_plays_and_the_offered_commands_work(tmp_path):
     last_table = [line.split() for line in demo.log.rpartition("\ndisplay ")[2].splitlines()[1:]]
     assert last_table[1] == ["wall_2", "sharp-pn", "ON", "DisplayPort", "12", "25"]
     assert not Path(to_wall[-1]).parent.exists()
+
+
+def test_two_demos_that_start_together_each_have_a_console(tmp_path):
+    with Process(tmp_path / "first", "demo") as first, Process(tmp_path / "second", "demo") as second:
+        urls = {console_url(first), console_url(second)}
+        assert len(urls) == 2
+        for url in urls:
+            console = Client(url)
+            assert "<html" in console.get("/").text
+            assert "wall_4" in console.get("/api/state").text
 
 
 def test_a_users_broker_is_left_as_it_was_found_and_their_bridge_is_not_disturbed(guarded, rig, tmp_path):

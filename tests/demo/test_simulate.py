@@ -8,7 +8,7 @@ import pytest
 from bridge.demo.links import SimulatedLink
 from bridge.model.loader import load_profile, shipped_profiles
 from tests.support.bridges import Process, cli
-from tests.support.brokers import free_port
+from tests.support.ports import free_port
 
 EXAMPLE = str(Path(__file__).parents[2] / "config/profile.example.toml")
 

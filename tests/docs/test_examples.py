@@ -16,7 +16,8 @@ from bridge.settings import config_from, load_config
 from bridge.simulators import create
 from tests.docs.pages import PAGES, all_blocks, blocks, prose, transcript
 from tests.support.bridges import QUICK, cli
-from tests.support.brokers import free_port, is_listening, need, wait_for
+from tests.support.brokers import need, wait_for
+from tests.support.ports import free_port, is_listening
 
 COMMANDS = dict(commands())
 TOML, DATA = all_blocks("toml"), all_blocks("json", "yaml")

@@ -16,7 +16,8 @@ from bridge.mqtt.client import BrokerError
 from bridge.settings import config_from, load_config
 from bridge.simulators import create
 from tests.support.bridges import QUICK, Process, cli, tables_for, write_config
-from tests.support.brokers import Mosquitto, Observer, free_port, need
+from tests.support.brokers import Mosquitto, Observer, need
+from tests.support.ports import free_port
 
 PASSWORD = "correct hörse"
 LOGIN = {"username": "bridge", "password": PASSWORD}

@@ -11,7 +11,7 @@ from bridge.diagnosis.ports import holders
 from bridge.model.loader import load_profile
 from bridge.simulators import NAMES, create, kind_of
 from tests.support.bridges import QUICK, cli
-from tests.support.brokers import free_port
+from tests.support.ports import free_port
 from tests.support.ser2net import Ser2net
 
 SERIAL, LAN = "/dev/ttyS9", "192.0.2.20:4001"

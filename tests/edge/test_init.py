@@ -10,7 +10,7 @@ from bridge.protocols.search import Found
 from bridge.settings import load_config
 from bridge.simulators import create
 from tests.support.bridges import cli
-from tests.support.brokers import free_port
+from tests.support.ports import free_port
 
 SERIAL, HOST = "/dev/ttyS9", "192.0.2.20"
 

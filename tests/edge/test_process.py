@@ -11,7 +11,8 @@ import pytest
 from bridge.service import process as supervision
 from bridge.simulators import create
 from tests.support.bridges import QUICK, Process, tables_for, write_config
-from tests.support.brokers import PATIENCE_S, Observer, free_port, wait_for
+from tests.support.brokers import PATIENCE_S, Observer, wait_for
+from tests.support.ports import free_port
 
 MMIB_SAVE = bytes.fromhex("AA 55 01 00 40 00 00 41 FF 00")
 

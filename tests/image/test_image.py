@@ -12,8 +12,9 @@ import pytest
 from bridge import __version__
 from bridge.simulators import create
 from tests.support.bridges import tables_for, write_config
-from tests.support.brokers import PATIENCE_S, Observer, is_listening, wait_for
+from tests.support.brokers import PATIENCE_S, Observer, wait_for
 from tests.support.console import PASSWORD, Client
+from tests.support.ports import is_listening
 from tests.support.supervisor import TOKEN, BrokerAddOn, Supervisor
 
 USER = 1000

@@ -11,7 +11,8 @@ import pytest
 
 from bridge.simulators import create
 from tests.support.bridges import QUICK, Process, cli, tables_for, write_config
-from tests.support.brokers import PATIENCE_S, Mosquitto, Observer, free_port, is_listening, need, wait_for
+from tests.support.brokers import PATIENCE_S, Mosquitto, Observer, need, wait_for
+from tests.support.ports import free_port, is_listening
 
 pytestmark = pytest.mark.timeout(600)
 

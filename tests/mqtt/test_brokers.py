@@ -16,7 +16,8 @@ from bridge.service.service import Service
 from bridge.settings import MqttSettings, config_from
 from tests.mqtt.relay import UNSUPPORTED_VERSION, Relay, packet, publish_packet
 from tests.support.bridges import Process, cli, tables_for, write_config
-from tests.support.brokers import PATIENCE_S, Mosquitto, Observer, free_port, is_listening, wait_for
+from tests.support.brokers import PATIENCE_S, Mosquitto, Observer, wait_for
+from tests.support.ports import free_port, is_listening
 
 OPEN = "allow_anonymous true\n"
 

@@ -6,7 +6,8 @@ import pytest
 
 from bridge.simulators import create
 from bridge.simulators.network import MAC
-from tests.support.brokers import is_listening, wait_for
+from tests.support.brokers import wait_for
+from tests.support.ports import is_listening
 
 MAGIC = bytes.fromhex("FF" * 6 + "02005E100001" * 16)
 

@@ -65,9 +65,11 @@ class Process:
     def __enter__(self):
         return self
 
-    def __exit__(self, *_):
+    def __exit__(self, _type, error, _traceback):
         self.popen.kill()
         self.popen.wait()
+        if error:
+            error.add_note(f"The end of the process's log:\n{self.log[-4000:]}")
 
     @property
     def log(self):

@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import socket
 import subprocess
 import threading
 import time
@@ -12,6 +11,8 @@ import uuid
 import pytest
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
+
+from tests.support.ports import free_port, is_listening
 
 PATIENCE_S = 30
 
@@ -30,23 +31,12 @@ def need(name):
     return pytest.skip(f"{name} is not installed")
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
 def wait_for(condition, what="the condition", timeout_s=PATIENCE_S):
     until = time.monotonic() + timeout_s
     while not (found := condition()):
         assert time.monotonic() < until, f"gave up waiting for {what}"
         time.sleep(0.01)
     return found
-
-
-def is_listening(port, host="127.0.0.1"):
-    with socket.socket() as probe:
-        return probe.connect_ex((host, port)) == 0
 
 
 class Mosquitto:

@@ -3,7 +3,7 @@
 import http.client
 import json
 import socket
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -16,7 +16,8 @@ from bridge.service.service import Service
 from bridge.settings import config_from
 from bridge.simulators import create
 from tests.support.bridges import QUICK, tables_for
-from tests.support.brokers import PATIENCE_S, free_port, wait_for
+from tests.support.brokers import PATIENCE_S, wait_for
+from tests.support.ports import free_port
 
 PASSWORD = "correct horse battery"
 
@@ -106,8 +107,8 @@ class Socket:
 class Site:
     """Simulators, and a service with a console on them. Its broker is away unless one is given."""
 
-    def __init__(self, rig, stack):
-        self._rig, self._stack = rig, stack
+    def __init__(self, rig):
+        self._rig = rig
         self.links, self.ports, self.service = {}, {}, None
         self.web = {"port": free_port()}
 
@@ -119,10 +120,7 @@ class Site:
         return port.simulator.monitors
 
     def config(self, observer=None, broker=None, **more):
-        # A port that is bound and never listens refuses every connection.
-        closed = self._stack.enter_context(socket.socket())
-        closed.bind(("127.0.0.1", 0))
-        port, base = (broker.port, observer.base) if broker else (closed.getsockname()[1], "away")
+        port, base = (broker.port, observer.base) if broker else (free_port(), "away")
         return config_from(tables_for(port, base, self.links, **{"web": self.web} | more))
 
     def start(self, console=None, **more):
@@ -139,10 +137,9 @@ class Site:
 
 @pytest.fixture
 def site(rig):
-    with ExitStack() as stack:
-        site = Site(rig, stack)
-        yield site
-        site.stop()
+    site = Site(rig)
+    yield site
+    site.stop()
 
 
 @pytest.fixture(autouse=True)

@@ -2,7 +2,8 @@
 
 import subprocess
 
-from tests.support.brokers import free_port, is_listening, need, wait_for
+from tests.support.brokers import need, wait_for
+from tests.support.ports import free_port, is_listening
 
 
 class Ser2net:

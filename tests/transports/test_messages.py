@@ -13,7 +13,8 @@ from bridge.transports import TransportError, parse_port
 from bridge.transports.serial_port import Rfc2217Transport, SerialTransport
 from bridge.transports.tcp import TcpTransport
 from bridge.transports.wake import send_wake_packet
-from tests.support.brokers import PATIENCE_S, free_port
+from tests.support.brokers import PATIENCE_S
+from tests.support.ports import free_port
 
 _RAW = r"Errno|[Cc]ould not|Exception|\(\d+, |readiness|Remote does|by peer|ioctl|Traceback"
 

@@ -9,7 +9,7 @@ from bridge.service.session import Local
 from bridge.settings import config_from
 from bridge.simulators import NAMES, create
 from bridge.transports import parse_port
-from tests.support.brokers import free_port
+from tests.support.ports import free_port
 from tests.support.ser2net import Ser2net
 
 # For the profiles that have no volume.

@@ -11,8 +11,9 @@ from bridge.web.access import Binding
 from bridge.web.backend import Notice
 from bridge.web.console import Console
 from tests.support.bridges import Process
-from tests.support.brokers import free_port, is_listening, wait_for
+from tests.support.brokers import wait_for
 from tests.support.console import PASSWORD, Client
+from tests.support.ports import free_port, is_listening
 
 
 def test_a_bridge_without_the_table_does_not_import_the_console(site, configure):

@@ -10,8 +10,9 @@ from bridge.web.access import Binding
 from bridge.web.console import Console
 from bridge.web.setup import Setup, SetupOptions
 from tests.support.bridges import Process, cli
-from tests.support.brokers import PATIENCE_S, free_port
+from tests.support.brokers import PATIENCE_S
 from tests.support.console import PASSWORD, Client
+from tests.support.ports import free_port
 
 
 @pytest.fixture
