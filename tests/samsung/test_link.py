@@ -118,6 +118,19 @@ def test_a_condition_that_has_a_condition_of_its_own_is_met_in_any_order(order):
     assert writes(link) == ["AA 43 00 01 01 45", "AA 3C 00 01 00 3D", "AA 84 00 01 01 86"]
 
 
+@pytest.mark.parametrize("order", list(permutations(["pip_orientation", "pip_enabled"])))
+def test_pip_is_rotated_while_it_is_off(order):
+    link = samsung()
+    for switch, expected in (
+        ("ON", ["AA C8 00 02 84 02 50", "AA 3C 00 01 01 3E"]),
+        ("OFF", ["AA 3C 00 01 00 3D", "AA C8 00 02 84 02 50"]),
+    ):
+        wanted = {"pip_orientation": "Landscape flipped", "pip_enabled": switch}
+        link.forget()
+        assert link.set(**{name: wanted[name] for name in order})["status"] == "ok"
+        assert writes(link) == expected
+
+
 def test_the_color_tone_goes_off_before_the_temperature_is_set():
     link = samsung()
     assert failure(link.set(color_temperature="6500"))[0] == "refused"
