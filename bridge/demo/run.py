@@ -49,10 +49,11 @@ def run_demo(users_broker: MqttSettings | None, ending: Ending) -> None:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="")))
         site = DemoSite(stack.enter_context(Rig()), mqtt, folder, guest=users_broker is not None)
         logs.hide(site.config.secrets)
-        demo = stack.enter_context(closing(_Demo(site, ending)))
+        console = stack.enter_context(_web_console())
+        demo = stack.enter_context(closing(_Demo(site, console.url, ending)))
         if users_broker:
             stack.callback(_leave_broker, site.config, ending)
-        demo.play(stack.enter_context(Service(site.config, stack.enter_context(_web_console()))))
+        demo.play(stack.enter_context(Service(site.config, console)))
 
 
 @contextmanager
@@ -78,12 +79,12 @@ def _leave_broker(config: Config, ending: Ending) -> None:
 
 
 class _Demo:
-    def __init__(self, site: DemoSite, ending: Ending) -> None:
+    def __init__(self, site: DemoSite, console_url: str, ending: Ending) -> None:
         self._site, self._ending, self._mqtt = site, ending, site.config.mqtt
         self._state = DemoState(site.config.site, self._mqtt.base_topic)
         self._script = deque(site.script())
         self._next_at = math.inf
-        self._console_url = ""
+        self._console_url = console_url
         self._events: queue.SimpleQueue[Message | Frame] = queue.SimpleQueue()
         self._client = Subscriber(self._mqtt, [f"{self._mqtt.base_topic}/#"], self._events.put)
 
@@ -93,7 +94,6 @@ class _Demo:
     def play(self, service: Service) -> None:
         for link in self._site.links:
             link.tap(self._events.put, partial(_is_polling, service.hub.workers[link.name].scheduler))
-        self._console_url = service.console.url if service.console else ""
         console = Console()
         is_live = console.is_terminal and not console.is_dumb_terminal
         with console.status("Waiting for the simulated monitors") if is_live else nullcontext():

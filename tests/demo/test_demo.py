@@ -27,7 +27,7 @@ def offered(demo):
 
 
 def console_url(demo):
-    offered(demo)
+    demo.wait_for_log("another terminal:")
     return re.search(r"in a browser: (http://127.0.0.1:\S+)", demo.log)[1]
 
 
