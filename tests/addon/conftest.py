@@ -45,5 +45,4 @@ class AddOn:
 def add_on(tmp_path, supervisor, rig):
     with ExitStack() as stack:
         yield (made := AddOn(tmp_path, supervisor, stack))
-        print(made.process.log)  # shown if the test has failed
         assert "Traceback" not in made.process.log

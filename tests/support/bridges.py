@@ -65,11 +65,10 @@ class Process:
     def __enter__(self):
         return self
 
-    def __exit__(self, _type, error, _traceback):
+    def __exit__(self, *_):
         self.popen.kill()
         self.popen.wait()
-        if error:
-            error.add_note(f"The end of the process's log:\n{self.log[-4000:]}")
+        print(self.log[-4000:])  # pytest shows it if the test has failed
 
     @property
     def log(self):
